@@ -1,0 +1,43 @@
+cmake_minimum_required(VERSION 3.25)
+project(ebb VERSION 0.1.0 DESCRIPTION "An adaptive LTE TDD base station MAC and PHY" LANGUAGES CXX)
+
+option(EBB_TESTS "Build the tests" OFF)
+set(EBB_SANITIZE "" CACHE STRING "Sanitizers to build with, as -fsanitize takes them")
+
+include(cmake/toolchain.cmake)
+include(cmake/layers.cmake)
+
+find_package(PkgConfig REQUIRED)
+find_package(CLI11 REQUIRED)
+find_package(fmt REQUIRED)
+find_package(nlohmann_json REQUIRED)
+find_package(spdlog REQUIRED)
+find_package(TBB REQUIRED)
+find_package(yaml-cpp REQUIRED)
+find_library(LIQUID_LIBRARY liquid REQUIRED)
+pkg_check_modules(FFTW REQUIRED IMPORTED_TARGET fftw3f)
+include(cmake/highway.cmake)
+
+# Who may include whom; docs/architecture.md says why.
+ebb_layer(lte)
+ebb_layer(config USES lte SEES mac/settings.h radio/settings.h sim/settings.h traffic/settings.h ue/settings.h
+          LINKS yaml-cpp fmt::fmt nlohmann_json::nlohmann_json)
+ebb_layer(phy USES lte LINKS ebb_highway PkgConfig::FFTW)
+ebb_layer(mac/pdu USES lte)
+ebb_layer(mac USES lte mac/pdu EXCEPT pdu)
+ebb_layer(radio USES lte LINKS ebb_highway ${LIQUID_LIBRARY} fmt::fmt nlohmann_json::nlohmann_json)
+ebb_layer(traffic USES lte)
+ebb_layer(upper USES lte mac traffic)
+ebb_layer(enb USES lte phy mac radio upper LINKS TBB::tbb fmt::fmt spdlog::spdlog)
+ebb_layer(ue USES lte phy radio mac/pdu traffic)
+ebb_layer(sim USES enb ue LINKS TBB::tbb fmt::fmt)
+ebb_layer(tools USES config sim EXCEPT main.cc
+          LINKS CLI11::CLI11 fmt::fmt spdlog::spdlog nlohmann_json::nlohmann_json)
+
+add_executable(ebb tools/main.cc)
+target_link_libraries(ebb PRIVATE ebb_tools ebb_warnings CLI11::CLI11 fmt::fmt)
+
+if(EBB_TESTS)
+  enable_testing()
+  add_subdirectory(test)
+endif()

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <cstdint>
+
+namespace ebb::mac {
+
+/// One direction's transport blocks, as the eNB sees them. At any time, blocks = confirmed + dropped + in
+/// flight.
+struct HarqStats {
+  int64_t blocks = 0;
+  int64_t confirmed = 0;  ///< Acknowledged (downlink) or decoded (uplink).
+  int64_t confirmed_bits = 0;
+  int64_t dropped = 0;  ///< Given up after the last transmission, or with their UE.
+  int64_t retransmissions = 0;
+  int64_t first_failures = 0;  ///< First transmissions that were not confirmed.
+  int in_flight = 0;
+  int oldest_ms = 0;  ///< The age of the oldest block in flight.
+  int mcs = 0;        ///< The last one chosen.
+};
+
+struct UeStats {
+  HarqStats dl{};
+  HarqStats ul{};
+  int cqi = 0;
+  int rank = 1;
+  float pusch_snr_db = 0;
+  float pucch_snr_db = 0;
+  float power_headroom_db = 0;
+};
+
+struct CellStats {
+  int ues = 0;  ///< Holding an RNTI and resources now.
+  int64_t preambles = 0;
+  int64_t backoffs = 0;  ///< Random access responses that told UEs to back off.
+  int64_t admitted = 0;
+  int64_t rejected = 0;
+  int64_t released = 0;
+  int64_t pdcch_orders = 0;
+  int64_t pages = 0;
+  int64_t pattern_changes = 0;
+  int64_t late_results = 0;  ///< Uplink subframes that the MAC had to go on without.
+  HarqStats dl{};            ///< Over every UE, past and present.
+  HarqStats ul{};
+};
+
+}  // namespace ebb::mac
