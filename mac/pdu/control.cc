@@ -49,7 +49,7 @@ lte::Rnti read_c_rnti(const Element& element) {
 }
 
 Control power_headroom(float db) {
-  const float level = std::fmin(std::fmax(std::floor(db) - kLowestHeadroomDb, 0.F), kSixBits);
+  const float level = std::fmin(std::fmax(std::floor(db) - kLowestHeadroomDb, 0.F), float{kSixBits});
   return {lcid::kPowerHeadroom, {static_cast<uint8_t>(level)}};
 }
 
