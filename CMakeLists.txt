@@ -21,7 +21,7 @@ include(cmake/highway.cmake)
 # Who may include whom; docs/architecture.md says why.
 ebb_layer(lte)
 ebb_layer(config USES lte SEES mac/settings.h radio/settings.h sim/settings.h traffic/settings.h ue/settings.h
-          LINKS yaml-cpp fmt::fmt nlohmann_json::nlohmann_json)
+          LINKS yaml-cpp fmt::fmt)
 ebb_layer(phy USES lte LINKS ebb_highway PkgConfig::FFTW)
 ebb_layer(mac/pdu USES lte)
 ebb_layer(mac USES lte mac/pdu EXCEPT pdu)
@@ -32,10 +32,16 @@ ebb_layer(enb USES lte phy mac radio upper LINKS TBB::tbb fmt::fmt spdlog::spdlo
 ebb_layer(ue USES lte phy radio mac/pdu traffic)
 ebb_layer(sim USES enb ue LINKS TBB::tbb fmt::fmt)
 ebb_layer(tools USES config sim EXCEPT main.cc
-          LINKS CLI11::CLI11 fmt::fmt spdlog::spdlog nlohmann_json::nlohmann_json)
+          LINKS fmt::fmt spdlog::spdlog nlohmann_json::nlohmann_json)
 
 add_executable(ebb tools/main.cc)
-target_link_libraries(ebb PRIVATE ebb_tools ebb_warnings CLI11::CLI11 fmt::fmt)
+# Subcommands register themselves, so nothing refers to their object files.
+target_link_libraries(ebb PRIVATE "$<LINK_LIBRARY:WHOLE_ARCHIVE,ebb_tools>" ebb_warnings CLI11::CLI11 spdlog::spdlog)
+target_compile_definitions(ebb PRIVATE EBB_VERSION="${PROJECT_VERSION}")
+
+# Code that runs once at start-up is not worth the optimiser's time.
+file(GLOB_RECURSE startup_sources config/*.cc)
+set_source_files_properties(${startup_sources} tools/main.cc tools/json.cc PROPERTIES COMPILE_OPTIONS -O0)
 
 if(EBB_TESTS)
   enable_testing()
