@@ -1,0 +1,52 @@
+#pragma once
+
+#include <array>
+
+#include "lte/ue_config.h"
+
+namespace ebb::lte {
+
+/// The timers of discontinuous reception (TS 36.321 §5.7), with the long cycle only. The UE runs them on what
+/// it decodes and the eNB on what it sends. They are kept as deadlines, so there is nothing to tick.
+///
+/// A UE is also awake while its scheduling request is pending, during random access, and where the grant for a
+/// pending uplink retransmission may come. Each end knows that from its own HARQ and access state.
+class Drx {
+ public:
+  /// The timers count the downlink and special subframes of `sib1`.
+  Drx(const DrxConfig& config, int offset, Pattern sib1);
+
+  /// Whether a timer keeps the UE awake in `tti`, which is no earlier than the last event.
+  bool is_active(Tti tti) const;
+  bool is_on_duration(Tti tti) const;
+
+  /// A PDCCH in `tti` announced a new transmission, in either direction.
+  void on_new_transmission(Tti tti);
+  /// A downlink process got a transmission that is acknowledged in `ack_tti`. Unless on_decoded() follows, the
+  /// UE wakes for its retransmission four subframes after that.
+  void on_downlink(int process, Tti ack_tti);
+  void on_decoded(int process);
+  /// A DRX command came in `tti`.
+  void on_command(Tti tti);
+
+ private:
+  struct Span {
+    Tti start{};
+    Tti end{};
+
+    bool contains(Tti tti) const { return start <= tti && tti < end; }
+  };
+  static constexpr int kProcesses = 16;
+
+  Span timer(Tti start, int pdcch_subframes) const;
+  Tti cycle_start(Tti tti) const;
+
+  DrxConfig config_;
+  int offset_;
+  Pattern sib1_;
+  Span inactivity_{};
+  Span cancelled_on_duration_{};
+  std::array<Span, kProcesses> retransmission_{};
+};
+
+}  // namespace ebb::lte

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <array>
+
+#include "lte/cell.h"
+
+namespace ebb::lte {
+
+/// How many special subframe configurations there are.
+constexpr int special_subframe_configs(CyclicPrefix prefix) { return prefix == CyclicPrefix::normal ? 10 : 8; }
+
+/// TS 36.211 Table 4.2-1, in symbols.
+constexpr int dwpts_symbols(const Cell& cell) {
+  constexpr std::array kNormal = {3, 9, 10, 11, 12, 3, 9, 10, 11, 6};
+  constexpr std::array kExtended = {3, 8, 9, 10, 3, 8, 9, 5};
+  const int config = cell.tdd.special_subframe;
+  return cell.cyclic_prefix == CyclicPrefix::normal ? kNormal[config] : kExtended[config];
+}
+
+constexpr int uppts_symbols(const Cell& cell) {
+  return cell.tdd.special_subframe < (cell.cyclic_prefix == CyclicPrefix::normal ? 5 : 4) ? 1 : 2;
+}
+
+/// The shortest DwPTS holds control channels only (TS 36.213 §7.1).
+constexpr bool dwpts_carries_pdsch(const Cell& cell) { return dwpts_symbols(cell) > 3; }
+
+/// How many symbols the eNB sends in this subframe under `pattern`.
+constexpr int downlink_symbols(const Cell& cell, Pattern pattern, Tti tti) {
+  if (!pattern.has_downlink(tti)) return 0;
+  return pattern.is_special(tti) ? dwpts_symbols(cell) : cell.symbols();
+}
+
+constexpr bool carries_pdsch(const Cell& cell, Pattern pattern, Tti tti) {
+  return downlink_symbols(cell, pattern, tti) > 3;
+}
+
+}  // namespace ebb::lte
