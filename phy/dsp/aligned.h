@@ -22,11 +22,11 @@ struct AlignedAllocator {
 
   T* allocate(size_t count) {
     const size_t bytes = count * sizeof(T);
-    void* memory = ::operator new(bytes + kSlack, std::align_val_t{kAlignment});
+    void* memory = ::operator new (bytes + kSlack, std::align_val_t{kAlignment});
     std::memset(static_cast<char*>(memory) + bytes, 0, kSlack);
     return static_cast<T*>(memory);
   }
-  void deallocate(T* memory, size_t /*count*/) { ::operator delete(memory, std::align_val_t{kAlignment}); }
+  void deallocate(T* memory, size_t /*count*/) { ::operator delete (memory, std::align_val_t{kAlignment}); }
 
   bool operator==(const AlignedAllocator&) const = default;
 

@@ -7,7 +7,8 @@ struct fftwf_plan_s;
 namespace ebb::phy {
 
 /// A discrete Fourier transform of any size, not scaled. Make it at start-up, on any thread; the process keeps
-/// one plan for each size and direction, so further ones cost nothing. Any number of threads may run it at once.
+/// one plan for each size and direction, so further ones cost nothing. Any number of threads may run it at
+/// once.
 class Fft {
  public:
   enum class Direction { forward, inverse };
