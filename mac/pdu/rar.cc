@@ -16,12 +16,7 @@ constexpr int kResponseBytes = 6;
 lte::Bits pack(const Rar& rar) {
   lte::Bits bits(0, 1);
   bits.append(rar.timing_advance, 11);
-  bits.push_back(rar.grant.hopping);
-  bits.append(rar.grant.riv, 10);
-  bits.append(rar.grant.mcs, 4);
-  bits.append(rar.grant.tpc, 3);
-  bits.push_back(rar.grant.ul_delay);
-  bits.push_back(rar.grant.csi_request);
+  bits.append(rar.grant, 20);
   bits.append(rar.temporary_rnti, 16);
   return bits;
 }
@@ -29,10 +24,9 @@ lte::Bits pack(const Rar& rar) {
 void unpack(std::span<const uint8_t> bytes, Rar& rar) {
   lte::Bits bits;
   for (const uint8_t byte : bytes) bits.append(byte, 8);
-  const auto field = [&bits](int first, int width) { return static_cast<int>(bits.field(first, width)); };
-  rar.timing_advance = field(1, 11);
-  rar.grant = {bits[12], field(13, 10), field(23, 4), field(27, 3), bits[30], bits[31]};
-  rar.temporary_rnti = static_cast<lte::Rnti>(field(32, 16));
+  rar.timing_advance = static_cast<int>(bits.field(1, 11));
+  rar.grant = bits.field(12, 20);
+  rar.temporary_rnti = static_cast<lte::Rnti>(bits.field(32, 16));
 }
 
 }  // namespace

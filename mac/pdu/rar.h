@@ -11,23 +11,10 @@
 
 namespace ebb::mac::pdu {
 
-/// The fields of the grant for Msg3 (TS 36.213 §6.2).
-struct RarGrant {
-  bool hopping = false;
-  int riv = 0;  ///< The fixed-size resource block assignment. Without hopping it is the RIV, so below 1024.
-  int mcs = 0;  ///< 0 to 15.
-  int tpc = 3;  ///< 0 to 7, for -6 to 8 dB.
-  bool ul_delay = false;
-  bool csi_request = false;
-
-  constexpr int tpc_db() const { return 2 * tpc - 6; }
-  constexpr bool operator==(const RarGrant&) const = default;
-};
-
 struct Rar {
   int preamble = 0;
   int timing_advance = 0;  ///< In 16 Ts, up to 1282.
-  RarGrant grant{};
+  uint32_t grant = 0;      ///< The 20 bits of lte::pack_rar_grant().
   lte::Rnti temporary_rnti = 0;
 
   constexpr bool operator==(const Rar&) const = default;

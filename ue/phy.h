@@ -1,0 +1,75 @@
+#pragma once
+
+#include <array>
+#include <optional>
+#include <span>
+
+#include "lte/csi.h"
+#include "lte/uplink.h"
+
+namespace ebb::ue {
+
+/// The most downlink HARQ processes that a DCI can name.
+inline constexpr int kDlProcesses = 16;
+/// A UE makes uplink subframe n + kUplinkLead when it has downlink subframe n.
+inline constexpr int kUplinkLead = 4;
+
+/// One kind of DCI to look for.
+struct DciSearch {
+  lte::Rnti rnti = 0;
+  lte::DciFormat format = lte::DciFormat::f1a;  ///< Sets the size, so format 1A finds format 0 too.
+  bool common = false;                          ///< In the common search space.
+  bool dedicated = false;                       ///< In the UE-specific search space of `c_rnti`.
+  lte::Rnti c_rnti = 0;                         ///< Differs from `rnti` only for the SPS C-RNTI.
+};
+
+struct FoundDci {
+  lte::CceRange cces{};
+  lte::Bits payload{};
+};
+using FoundDcis = lte::Bounded<FoundDci, 8>;
+
+/// What to do with one codeword of a PDSCH.
+struct CodewordRequest {
+  bool wanted = false;
+  /// Where the soft bits of a failure are kept: below kMaxCodewords × kDlProcesses. None without HARQ.
+  std::optional<int> soft_buffer{};
+  bool new_data = true;  ///< Starts the soft buffer afresh.
+};
+using CodewordRequests = std::array<CodewordRequest, lte::kMaxCodewords>;
+/// By codeword, the block if its CRC passed, else nothing. The bytes last until the next decode_pdsch().
+using DecodedBlocks = std::array<std::span<const uint8_t>, lte::kMaxCodewords>;
+
+/// The UE's PHY, as its logic sees it: messages, not samples. No call allocates or throws.
+///
+/// Each step of the UE is either sleep(), or receive() and then this for every next_subframe(): open() and any
+/// reading of the downlink, if the UE listens; and one send().
+class Phy {
+ public:
+  virtual ~Phy() = default;
+
+  /// Takes in a millisecond of the air. False if there will be no more.
+  virtual bool receive() = 0;
+  /// Lets a millisecond pass with the receiver off. False if there will be no more.
+  virtual bool sleep() = 0;
+  /// Whether the UE has the cell's timing and its MIB.
+  virtual bool locked() const = 0;
+  /// Moves on to the next subframe that is in, uplink ones included: one for each receive() while locked, but
+  /// for drift and faults. The count agrees with the eNB's in SFN and subframe; it may skip.
+  virtual std::optional<lte::Tti> next_subframe() = 0;
+
+  /// Starts to read the subframe, which the UE takes to be of this `kind`: downlink or special.
+  virtual void open(lte::SubframeKind kind) = 0;
+  virtual FoundDcis find_dcis(const DciSearch& search) = 0;
+  /// True for an ACK.
+  virtual bool read_phich(lte::PhichResource resource) = 0;
+  virtual DecodedBlocks decode_pdsch(const lte::Pdsch& pdsch, const CodewordRequests& requests) = 0;
+  /// Subbands included. A `rank` of 1 or 2 is kept; with 0 the best is chosen.
+  virtual lte::CsiReport measure_csi(const lte::UeProfile& profile, int rank) = 0;
+
+  /// The uplink kUplinkLead subframes on, which is often empty. It goes out `advance_ts` early (N_TA, without
+  /// TDD's fixed offset). Its block lasts only through the call.
+  virtual void send(const lte::UeTransmission& transmission, int advance_ts) = 0;
+};
+
+}  // namespace ebb::ue
