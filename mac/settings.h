@@ -14,6 +14,9 @@ struct Settings {
   PolicyKind policy = PolicyKind::proportional_fair;
   /// UEs beyond this many are turned away. The periodic PUCCH resources are sized for it.
   int max_ues = 16;
+  /// How many of them may use format 3, and downlink SPS.
+  int format3_ues = 0;
+  int dl_sps_ues = 0;
   int max_dl_transmissions = 4;
   int max_ul_transmissions = 4;
   /// The share of first transmissions that link adaptation lets fail.
@@ -25,7 +28,7 @@ struct Settings {
   bool frequency_selective = true;
   /// Where closed-loop power control steers each channel's SNR. With none, UEs stay at their own level.
   std::optional<float> pusch_snr_db{};
-  std::optional<float> pucch_snr_db = 15.F;
+  std::optional<float> pucch_snr_db = 20.F;
   /// A UE that is not heard for this long is released.
   int link_timeout_ms = 1000;
   /// timeAlignmentTimer. Only a UE with traffic is kept in time; when the timer of an idle one runs out, it is

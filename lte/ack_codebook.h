@@ -1,0 +1,57 @@
+#pragma once
+
+// How the outcomes of a window of downlink assignments become HARQ-ACK bits, and back (TS 36.213 §7.3). The UE
+// builds a window from what it decoded and the eNB from what it sent; lte/harq_ack.h picks the codebook for
+// either.
+
+#include <array>
+#include <optional>
+
+#include "lte/channel_selection.h"
+#include "lte/harq_timing.h"
+
+namespace ebb::lte {
+
+/// A PDSCH, or the PDCCH that releases SPS, which counts as one codeword.
+struct AckItem {
+  Tti tti{};
+  std::optional<int> first_cce{};  ///< None for an SPS occasion.
+  int dai = 1;  ///< The count, 1 to 4, that the DCI's field stands for; unused where it has none.
+  /// An SPS occasion's n_PUCCH^(1). Else, for format 3 after the first DCI, the n_PUCCH^(3) that TPC picked.
+  int resource = 0;
+  int codewords = 1;
+  std::array<bool, kMaxCodewords> ack{};
+};
+
+/// What one uplink subframe acknowledges, in order of time.
+using AckWindow = Bounded<AckItem, kMaxAckWindow>;
+
+struct AckCodebook {
+  enum class Coding {
+    bits,       ///< Each position is a bit.
+    counted,    ///< Two bits give the number of ACKs (Table 7.3-1).
+    selection,  ///< Each position is a channel.
+  };
+  static constexpr int kNowhere = -1;
+
+  Coding coding = Coding::bits;
+  SelectionTables tables = SelectionTables::release10;
+  int positions = 0;
+  /// By item and codeword. A position is ACK if anything is mapped to it and all of that is ACK.
+  std::array<std::array<int8_t, kMaxCodewords>, kMaxAckWindow> position{};
+  bool missed = false;  ///< The UE knows that it missed an assignment, and says NACK to all.
+
+  /// How many bits are sent.
+  constexpr int bits() const { return coding == Coding::bits ? positions : 2; }
+};
+
+/// The bits for the items' outcomes, and their channel, which is 0 without selection. None for no transmission.
+std::optional<Selection> encode_acks(const AckCodebook& codebook, const AckWindow& window);
+
+/// Sets each item's `ack` to what the received bits prove.
+void decode_acks(const AckCodebook& codebook, const Selection& received, AckWindow& window);
+
+/// Bit i is set where nothing is mapped to o_i, so that it cannot be ACK.
+uint32_t known_nacks(const AckCodebook& codebook, const AckWindow& window);
+
+}  // namespace ebb::lte

@@ -1,0 +1,236 @@
+#include "lte/pucch_layout.h"
+
+#include "lte/control_region.h"
+#include "lte/eimta.h"
+#include "lte/prach.h"
+#include "lte/pucch_resource.h"
+#include "lte/srs.h"
+
+namespace ebb::lte {
+namespace {
+
+/// PRACH opportunities repeat after two frames.
+constexpr int kPrachCycle = 2 * kSubframesPerFrame;
+constexpr int kDefaultPrachIndex = 3;
+constexpr int kLongestCsiPeriod = 160;
+
+int ceil_div(int value, int divisor) { return (value + divisor - 1) / divisor; }
+
+/// How many PRB pairs one kind of dedicated resource may take before its period is stretched.
+int prb_budget(const Cell& cell) { return cell.prbs <= 15 ? 1 : cell.prbs <= 25 ? 2 : cell.prbs <= 50 ? 3 : 4; }
+
+bool has_prach(const Cell& cell, Tti tti) {
+  return cell.pattern().has_uplink(tti) && !prach_prbs(cell, tti).empty();
+}
+
+Bounded<int, kSubframesPerFrame> periodic_subframes(const Cell& cell) {
+  Bounded<int, kSubframesPerFrame> fixed;
+  for (int n = 0; n < kSubframesPerFrame; ++n) {
+    if (is_fixed_uplink(cell, Tti(n))) fixed.push_back(n);
+  }
+  auto clear = fixed;
+  if (cell.prbs == kPrachPrbs) {
+    clear.erase_if(
+        [&](int n) { return has_prach(cell, Tti(n)) || has_prach(cell, Tti(n + kSubframesPerFrame)); });
+  }
+  return clear.empty() ? fixed : clear;
+}
+
+PeriodicShare share(int ues, int subframes, int shortest, int longest, int budget) {
+  for (int period = shortest;; period *= 2) {
+    const int occasions = subframes * period / kSubframesPerFrame;
+    const int per_occasion = ceil_div(ues, occasions);
+    if (per_occasion <= budget || period == longest) return {period, occasions, per_occasion};
+  }
+}
+
+/// The layout before anything is placed, with CSI in at most `csi_prbs`.
+PucchLayout sized_layout(const Cell& cell, const Population& population, int csi_prbs) {
+  PucchLayout layout{.subframes = periodic_subframes(cell)};
+  const int subframes = layout.subframes.size();
+  const int sr_budget = cell.prbs <= 15 ? format1_resources_per_prb(cell) / 3 : std::min(36, cell.prbs);
+  layout.sr = share(population.ues, subframes, 10, 80, sr_budget);
+  layout.csi = share(population.ues, subframes, 20, kLongestCsiPeriod, csi_prbs * kSubcarriersPerPrb / 2);
+  layout.csi_step = 2 * layout.csi.per_occasion <= csi_prbs * kSubcarriersPerPrb ? 2 : 1;
+
+  // The shortened format has one orthogonal sequence less.
+  const bool shortened = std::any_of(layout.subframes.begin(), layout.subframes.end(),
+                                     [&](int n) { return is_pucch_shortened(cell, Tti(n), PucchFormat::f3); });
+  layout.format3_per_prb = kFormat3ResourcesPerPrb - (shortened ? 1 : 0);
+  const int format3_prbs = std::min(ceil_div(population.format3_ues, layout.format3_per_prb), prb_budget(cell));
+  layout.format3_resources = format3_prbs * layout.format3_per_prb;
+  return layout;
+}
+
+int csi_prbs(const PucchLayout& layout) {
+  return ceil_div(layout.csi.per_occasion * layout.csi_step, kSubcarriersPerPrb);
+}
+int format3_prbs(const PucchLayout& layout) { return layout.format3_resources / layout.format3_per_prb; }
+
+int most_cces(const Cell& cell, Tti tti) {
+  return cce_count(cell, tti, cell.eimta ? 3 : allowed_cfis(cell, tti).max);
+}
+
+/// One past the last resource that the first `cces` CCEs of the subframes of `set` can lead to.
+int implicit_end(const Cell& cell, Tti ack_tti, const AssociationSet& set, int cces) {
+  int end = 0;
+  for (const int k : set) {
+    const int last_cce = std::min(cces, most_cces(cell, ack_tti - k)) - 1;
+    end = std::max(end, implicit_resource(cell, ack_tti - k, ack_tti, last_cce) + 1);
+  }
+  return end;
+}
+
+constexpr int kAllCces = 1000;
+
+int legacy_end(const Cell& cell, Tti tti, int cces) {
+  return std::max(cell.pucch.n1_an, implicit_end(cell, tti, association_set(cell.pattern(), tti), cces));
+}
+
+int dynamic_end(const Cell& cell, Tti tti, int cces) {
+  return std::max(legacy_end(cell, tti, cces), implicit_end(cell, tti, eimta_association_set(cell, tti), cces));
+}
+
+template <class Value>
+int most_over_subframes(Value value) {
+  int most = 0;
+  for (int n = 0; n < kPrachCycle; ++n) most = std::max(most, value(Tti(n)));
+  return most;
+}
+
+/// How many PRB pairs the format 1 resources below `end` reach over.
+int pairs_below(const Cell& cell, int end) {
+  return end == 0 ? cell.pucch.n_rb_cqi : pucch_index(cell, PucchFormat::f1, end - 1) + 1;
+}
+
+int dedicated_pairs(const Cell& cell, const PucchLayout& layout, const Population& population) {
+  const int format1 = pairs_below(cell, layout.first_sps + population.dl_sps_ues);
+  return std::max(format1, layout.format3_resources > 0 ? layout.first_format3_prb + format3_prbs(layout) : 0);
+}
+
+struct PrachUse {
+  int opportunities = 0;
+  bool reachable = false;  // Under every pattern.
+};
+
+PrachUse prach_use(Cell cell, int index) {
+  if (!is_prach_index_allowed(cell, index)) return {};
+  cell.prach.config_index = index;
+  PrachUse use{.reachable = prach_reachable(cell, std::array{allowed_patterns(cell).back()})};
+  for (int n = 0; n < kPrachCycle; ++n) use.opportunities += prach_occasions(cell, Tti(n)).size();
+  return use;
+}
+
+}  // namespace
+
+PucchLayout pucch_layout(const Cell& cell, const Population& population) {
+  const PucchConfig& pucch = cell.pucch;
+  PucchLayout layout = sized_layout(cell, population, prb_budget(cell));
+  const int spare_prbs = pucch.n_rb_cqi - format3_prbs(layout);
+  if (csi_prbs(layout) > spare_prbs) layout = sized_layout(cell, population, std::max(spare_prbs, 1));
+
+  const int implicit = most_over_subframes([&](Tti tti) { return dynamic_end(cell, tti, kAllCces); });
+  const int dedicated = layout.sr.per_occasion + population.dl_sps_ues;
+  const int room = cell.eimta ? std::min(pucch.n1_an, pucch.nka_an) : pucch.n1_an;
+  layout.first_sr = dedicated <= room ? 0 : implicit;
+  layout.first_sps = layout.first_sr + layout.sr.per_occasion;
+
+  const bool format3_fits = csi_prbs(layout) + format3_prbs(layout) <= pucch.n_rb_cqi;
+  layout.first_format3_prb =
+      format3_fits ? csi_prbs(layout) : pairs_below(cell, std::max(implicit, layout.first_sr + dedicated));
+  return layout;
+}
+
+bool prach_reachable(const Cell& cell, std::span<const Pattern> patterns) {
+  const PreambleFormat format = preamble_format(cell);
+  for (const Pattern pattern : patterns) {
+    for (Tti tti(0); tti < Tti(kPrachCycle); ++tti) {
+      const bool open =
+          format.number == 4 ? pattern.is_special(tti) : pattern.has_uplink(tti + format.subframes - 1);
+      if (open && !prach_occasions(cell, tti).empty()) return true;
+    }
+  }
+  return false;
+}
+
+int auto_prach_index(const Cell& cell) {
+  constexpr int kFormat0Indices = 20;
+  constexpr int kFormat4EachFrame = 51;
+  const bool uppts = cell.is_tdd() && prach_use(cell, kFormat4EachFrame).reachable;
+  // Six PRBs leave no room for a PUCCH beside a preamble, so it goes in UpPTS or in every other frame.
+  if (cell.prbs == kPrachPrbs && uppts) return kFormat4EachFrame;
+  const int wanted = cell.prbs == kPrachPrbs && cell.is_tdd() ? 1 : 2;
+
+  const auto suits = [&](int index, int most) {
+    const PrachUse use = prach_use(cell, index);
+    return use.reachable && use.opportunities >= wanted && use.opportunities <= most;
+  };
+  if (suits(kDefaultPrachIndex, wanted)) return kDefaultPrachIndex;
+  for (int most = wanted; most <= kPrachCycle; ++most) {
+    for (int index = 0; index < kFormat0Indices; ++index) {
+      if (suits(index, most)) return index;
+    }
+    if (uppts) return kFormat4EachFrame;
+  }
+  return 0;
+}
+
+int auto_n_rb_cqi(const Cell& cell, const Population& population) {
+  const PucchLayout layout = sized_layout(cell, population, prb_budget(cell));
+  return csi_prbs(layout) + format3_prbs(layout);
+}
+
+int auto_n1_an(const Cell& cell, const Population& population) {
+  return sized_layout(cell, population, 1).sr.per_occasion + population.dl_sps_ues;
+}
+
+int auto_nka_an(const Cell& cell) {
+  const int end = most_over_subframes(
+      [&](Tti tti) { return eimta_association_set(cell, tti).empty() ? 0 : legacy_end(cell, tti, kAllCces); });
+  return std::max(end, cell.pucch.n1_an);
+}
+
+int auto_prach_offset(const Cell& cell, const Population& population) {
+  if (preamble_format(cell).number == 4) return 0;
+  const int dedicated = dedicated_pairs(cell, pucch_layout(cell, population), population);
+  const auto edge = [&](int cces) {
+    const int pairs = most_over_subframes(
+        [&](Tti tti) { return has_prach(cell, tti) ? pairs_below(cell, dynamic_end(cell, tti, cces)) : 0; });
+    return ceil_div(std::max(pairs, dedicated), 2);
+  };
+  // Clear of the resources of a one-symbol control region always, and of the others where that costs the PUSCH
+  // little. The scheduler avoids the CCEs whose resources fall on the PRACH.
+  const int needed = edge(std::max(cce_block_start(cell.prbs, 1), 8));
+  const int offset = std::max(needed, std::min(edge(kAllCces), cell.prbs * 8 / 100));
+  const int at_once = most_over_subframes([&](Tti tti) { return prach_occasions(cell, tti).size(); });
+  return std::clamp((cell.prbs - kPrachPrbs * at_once) / 2, 0, offset);
+}
+
+std::optional<LayoutProblem> check_layout(const Cell& cell, const Population& population) {
+  using std::to_string;
+  const PucchLayout layout = pucch_layout(cell, population);
+  if (csi_prbs(layout) > cell.pucch.n_rb_cqi) {
+    return LayoutProblem{"pucch.n_rb_cqi", "the CSI reports of " + to_string(population.ues) +
+                                               " UEs need at least " + to_string(csi_prbs(layout)) +
+                                               " PRBs; give that, or auto"};
+  }
+  const int edge = ceil_div(dedicated_pairs(cell, layout, population), 2);
+  const int first_dynamic = pucch_index(cell, PucchFormat::f1, std::max(cell.pucch.n1_an, cell.pucch.nka_an));
+  if (2 * edge + 2 > cell.prbs || first_dynamic >= cell.prbs) {
+    return LayoutProblem{"pucch", "the PUCCH of " + to_string(population.ues) +
+                                      " UEs would fill the carrier's " + to_string(cell.prbs) +
+                                      " PRBs; lower mac.max_ues, n_rb_cqi, n1_an, nka_an or delta_shift"};
+  }
+  const bool shares_subframes = std::any_of(layout.subframes.begin(), layout.subframes.end(), [&](int n) {
+    return has_prach(cell, Tti(n)) || has_prach(cell, Tti(n + kSubframesPerFrame));
+  });
+  if (cell.prbs > kPrachPrbs && shares_subframes && cell.prach.frequency_offset < edge) {
+    return LayoutProblem{"prach.frequency_offset",
+                         "the PRACH would cover the " + to_string(edge) +
+                             " PRBs of periodic PUCCH at the band's edge; give at least " + to_string(edge) +
+                             ", or auto"};
+  }
+  return std::nullopt;
+}
+
+}  // namespace ebb::lte
