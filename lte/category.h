@@ -9,7 +9,7 @@ namespace ebb::lte {
 /// What a UE category can take (TS 36.306 Tables 4.1-1 and 4.1-2).
 struct Category {
   int dl_bits_per_tti = 0;
-  int dl_block_bits = 0;         ///< Of a block on one layer.
+  int dl_block_bits = 0;         ///< For a UE of no more than two layers.
   int dl_block_bits_qam256 = 0;  ///< The same with 256QAM; 0 where the category has none.
   int soft_bits = 0;             ///< N_soft
   int layers = 1;

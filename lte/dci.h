@@ -54,7 +54,8 @@ struct Dci {
   int harq = 0;
   bool swap = false;  ///< Formats 2 and 2A: the first block goes to the second codeword.
   int precoding = 0;  ///< Format 2; see precoding_field().
-  /// Format 1A. With an order, no other field counts.
+  /// Format 1A to a C-RNTI. With an order, no other field counts. An SPS release can read the same, so pay it
+  /// no heed on the SPS C-RNTI.
   std::optional<PdcchOrder> order{};
 
   // Format 0.

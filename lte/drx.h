@@ -1,6 +1,8 @@
 #pragma once
 
 #include <array>
+#include <cstdint>
+#include <optional>
 
 #include "lte/ue_config.h"
 
@@ -30,23 +32,22 @@ class Drx {
   void on_command(Tti tti);
 
  private:
-  struct Span {
+  struct Timer {
     Tti start{};
-    Tti end{};
-
-    bool contains(Tti tti) const { return start <= tti && tti < end; }
+    int64_t expiry = INT64_MIN;  ///< On the count of PDCCH subframes.
   };
   static constexpr int kProcesses = 16;
 
-  Span timer(Tti start, int pdcch_subframes) const;
-  Tti cycle_start(Tti tti) const;
+  /// How many PDCCH subframes come before `tti`.
+  int64_t pdcch_count(Tti tti) const;
 
   DrxConfig config_;
   int offset_;
-  Pattern sib1_;
-  Span inactivity_{};
-  Span cancelled_on_duration_{};
-  std::array<Span, kProcesses> retransmission_{};
+  std::array<int, kSubframesPerFrame + 1> pdcch_before_{};  ///< Within a frame.
+  Timer inactivity_{};
+  std::array<Timer, kProcesses> retransmission_{};
+  int64_t last_retransmission_expiry_ = INT64_MIN;
+  std::optional<Tti> command_{};
 };
 
 }  // namespace ebb::lte

@@ -10,6 +10,15 @@
 
 namespace ebb::lte {
 
+/// What holds for a UE until it has its setup, and so for Msg4 (TS 36.331 §9.2.4).
+constexpr UeProfile default_profile(const Cell& cell) {
+  return {.release = 8,
+          .category = 1,
+          .ack_mode = AckMode::bundling,
+          .transmission_mode = cell.ports,
+          .ul_qam64 = false};
+}
+
 /// What a downlink DCI leaves unsaid.
 struct AssignmentContext {
   Rnti rnti = 0;  ///< The one that the DCI was sent to.
@@ -19,7 +28,9 @@ struct AssignmentContext {
   bool sps = false;  ///< `rnti` is the SPS C-RNTI.
   /// By transport block: its size when it was last sent, for an MCS that names none.
   std::array<int, kMaxCodewords> previous_bits{};
-  int reported_pmi = 0;  ///< The last on PUSCH, for a format 2 that refers to it.
+  /// The last report on PUSCH, for a format 2 that refers to it.
+  int reported_pmi = 0;
+  int reported_rank = 1;
 };
 
 struct Assignment {

@@ -21,6 +21,13 @@ constexpr int uppts_symbols(const Cell& cell) {
   return cell.tdd.special_subframe < (cell.cyclic_prefix == CyclicPrefix::normal ? 5 : 4) ? 1 : 2;
 }
 
+/// SRS and PRACH swap band edges from one UpPTS to the next (TS 36.211 §5.5.3.2, §5.7.1). In an even one, PRACH
+/// has the lower edge.
+constexpr bool is_even_uppts(const Cell& cell, Tti tti) {
+  const bool twice_a_frame = cell.pattern().is_special(Tti(6));
+  return (twice_a_frame ? tti.subframe() / 5 : tti.sfn() % 2) == 0;
+}
+
 /// The shortest DwPTS holds control channels only (TS 36.213 §7.1).
 constexpr bool dwpts_carries_pdsch(const Cell& cell) { return dwpts_symbols(cell) > 3; }
 
