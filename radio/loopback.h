@@ -19,7 +19,7 @@ enum class Pace {
 
 /// The air of one carrier: an eNB and its software UEs, each UE behind a channel of its own in each direction.
 /// All ends share one sample counter and may be used in parallel. Transmissions are summed where they fall, so
-/// timing advance and the TDD offset are for the UE to apply. The air keeps an end's last 12 transmissions of
+/// timing advance and the TDD offset are for the UE to apply. The air keeps an end's last 16 transmissions of
 /// up to a subframe each.
 ///
 /// The downlink arrives at the level it was sent, with noise `snr_db` below 1. The eNB has one noise floor, and

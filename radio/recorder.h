@@ -19,7 +19,7 @@ enum class Backlog {
 /// writes the files, and stop() completes them.
 class Recorder final : public Radio {
  public:
-  /// Throws Error if the files cannot be made.
+  /// Throws std::invalid_argument if the files cannot be made.
   Recorder(Radio& radio, const lte::Cell& cell, const std::string& name, Backlog backlog);
   ~Recorder() override;
 

@@ -15,7 +15,8 @@ inline constexpr int kMaxChannels = 2;
 using Buffers = std::span<const std::span<Sample>>;
 using ConstBuffers = std::span<const std::span<const Sample>>;
 
-/// A device, an address or a recording cannot be used as asked. The message is fit for the user.
+/// A device, an address or a disk failed. Bad settings and bad recordings are std::invalid_argument instead.
+/// Both messages are fit for the user.
 class Error : public std::runtime_error {
  public:
   using std::runtime_error::runtime_error;

@@ -9,7 +9,8 @@
 #include "radio/samples.h"
 
 // A recording is NAME.sigmf-meta and NAME.sigmf-data; `name` may be given with either ending or with none.
-// Everything here does I/O, and throws Error with the file and the cause.
+// Everything here does I/O, and names the file and the cause when it throws: std::invalid_argument for a
+// recording that cannot be read or made, and Error for a disk that fails later.
 
 namespace ebb::radio {
 
