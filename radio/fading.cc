@@ -74,7 +74,7 @@ Fading::Fading(const ChannelSettings& settings, const Link& link, uint64_t seed)
 
 void Fading::lay_out_paths(ChannelModel model, const Link& link) {
   constexpr int kPhases = 256;
-  const auto interpolator = design_interpolator(kInterpolatorTaps, kPhases, 0.5F, 42);
+  static const auto interpolator = design_interpolator(kInterpolatorTaps, kPhases, 0.5F, 42);
   double total_power = 0;
   for (const Tap& tap : profile(model)) total_power += std::pow(10, tap.power_db / 10);
 
