@@ -1,0 +1,46 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+
+#include "lte/cell.h"
+#include "ue/observer.h"
+#include "ue/phy.h"
+#include "ue/settings.h"
+#include "ue/stats.h"
+
+namespace ebb::ue {
+
+enum class State {
+  off,
+  searching,
+  idle,        ///< Camped on the cell: waiting to be paged, or to try again.
+  connecting,  ///< In random access, or waiting for its setup.
+  connected,
+};
+
+/// A software UE. It is given the cell's system information and its own settings, and learns all else through
+/// its PHY. It allocates only when it is made, and shares nothing with other UEs.
+class Ue {
+ public:
+  /// `index` is its place among the file's UEs, by which the eNB knows it. With `seed` it fixes every random
+  /// choice, so all UEs may be given the same seed. `phy` and `observer` must outlive it.
+  Ue(const lte::Cell& cell, const Settings& settings, int index, uint64_t seed, Phy& phy,
+     Observer* observer = nullptr);
+  ~Ue();
+
+  /// Lives through one millisecond. False once its PHY has ended.
+  bool step();
+
+  State state() const;
+  /// Its C-RNTI, while it is connected.
+  std::optional<lte::Rnti> rnti() const;
+  Stats stats() const;
+
+ private:
+  class Life;
+  std::unique_ptr<Life> life_;
+};
+
+}  // namespace ebb::ue
