@@ -42,11 +42,11 @@ class DownlinkTransmitter {
 
   /// `request` must live until the slot's last stage has returned.
   void begin(int slot, const lte::DownlinkRequest& request);
-  /// PCFICH, PHICH and PDCCH, and the PSS, SSS and PBCH that are due.
+  /// PCFICH, PHICH and PDCCH.
   void encode_control(int slot);
   /// `worker` picks the scratch memory, and has no bearing on the result.
   void encode_pdsch(int slot, int entry, int worker);
-  /// Adds the port's CRS, and writes a whole subframe of samples.
+  /// Adds the port's CRS, PSS, SSS and PBCH, and writes a whole subframe of samples.
   void modulate(int slot, int port, std::span<std::complex<float>> samples);
 
   /// What the stages have mapped so far.

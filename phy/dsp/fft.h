@@ -12,9 +12,13 @@ namespace ebb::phy {
 class Fft {
  public:
   enum class Direction { forward, inverse };
+  /// A `measured` plan is up to twice as fast, and takes 20 to 500 ms to find the first time. It is then kept
+  /// in $XDG_CACHE_HOME/ebb or ~/.cache/ebb. Where it cannot be kept a `quick` one is used, so that every run
+  /// on a machine rounds alike.
+  enum class Planning { quick, measured };
 
   Fft() = default;
-  Fft(int size, Direction direction);
+  Fft(int size, Direction direction, Planning planning = Planning::quick);
 
   int size() const { return size_; }
 
