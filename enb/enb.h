@@ -41,9 +41,12 @@ class Enb {
   Enb(std::span<const Carrier> carriers, mac::Mac& mac, Workers& workers, const Options& options);
   ~Enb();
 
+  /// For a caller of step(): makes `first` the first subframe. In lockstep it sends the four subframes that no
+  /// uplink precedes.
+  void start(lte::Tti first);
   /// Receives uplink `tti` and sends downlink `tti` + 4; in real time it returns once that work has begun.
   /// Each call is for a later subframe than the last, and those left out count as late.
-  radio::Reception step(lte::Tti tti);
+  radio::Fault step(lte::Tti tti);
   /// Starts the radios and steps by their timestamps until `subframes` of air time have passed, `stop` is set
   /// or a radio's fault is final. Returns that fault, or none, when nothing is in flight. The caller stops the
   /// radios.

@@ -9,7 +9,7 @@
 namespace ebb::enb {
 
 /// Writes the trace, one JSON object a line (docs/sim.md). Events leave through a bounded queue to a thread of
-/// its own. When the queue is full, lockstep waits and real time drops the event. No two calls may overlap.
+/// its own. When the queue is full, lockstep waits and real time drops the event. Any thread may add one.
 class Trace final : public Observer {
  public:
   /// Throws std::invalid_argument if the file cannot be made.
