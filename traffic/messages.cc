@@ -1,0 +1,214 @@
+#include "traffic/messages.h"
+
+#include <algorithm>
+#include <cassert>
+
+#include "lte/random.h"
+
+namespace ebb::traffic {
+namespace {
+
+/// A message is its type, its fields, and a checksum in its last two bytes.
+enum class Type : uint8_t { setup = 1, reject, paging };
+constexpr int kChecksumBytes = 2;
+constexpr int kRejectBytes = 3 + kChecksumBytes;
+constexpr int paging_bytes(int ues) { return 2 + 2 * ues + kChecksumBytes; }
+
+constexpr int kSib1Bytes = 18;
+constexpr int kSiMessageBytes = 26;
+
+/// Writes fields into zeroed bytes, most significant bit first.
+struct Writer {
+  template <class T>
+  void operator()(const T& field, int width) {
+    const auto value = static_cast<uint64_t>(field);
+    assert(value >> width == 0);
+    for (int bit = width - 1; bit >= 0; --bit, ++at)
+      bytes[at / 8] |= static_cast<uint8_t>((value >> bit & 1) << (7 - at % 8));
+  }
+
+  std::span<uint8_t> bytes;
+  size_t at = 0;
+};
+
+struct Reader {
+  template <class T>
+  void operator()(T& field, int width) {
+    uint64_t value = 0;
+    for (int bit = 0; bit < width; ++bit, ++at) value = value << 1 | (bytes[at / 8] >> (7 - at % 8) & 1);
+    field = static_cast<T>(value);
+  }
+
+  std::span<const uint8_t> bytes;
+  size_t at = 0;
+};
+
+uint16_t checksum(std::span<const uint8_t> message) {
+  uint64_t sum = 0;
+  for (const uint8_t byte : message.first(message.size() - kChecksumBytes)) sum = lte::mix(sum, byte);
+  return static_cast<uint16_t>(sum);
+}
+
+template <class WriteFields>
+int write_message(Type type, int size, std::span<uint8_t> room, WriteFields write_fields) {
+  if (std::ssize(room) < size) return 0;
+  const std::span message = room.first(size);
+  std::fill(message.begin(), message.end(), 0);
+  Writer writer{message};
+  writer(type, 8);
+  write_fields(writer);
+  assert(static_cast<int>(writer.at) <= 8 * (size - kChecksumBytes));
+  Writer{message.last(kChecksumBytes)}(checksum(message), 8 * kChecksumBytes);
+  return size;
+}
+
+/// A reader of the fields, if the bytes start with a sound message of this type and size.
+std::optional<Reader> open_message(Type type, int size, std::span<const uint8_t> bytes) {
+  if (std::ssize(bytes) < size || bytes[0] != static_cast<uint8_t>(type)) return std::nullopt;
+  const std::span message = bytes.first(size);
+  uint16_t sum = 0;
+  Reader{message.last(kChecksumBytes)}(sum, 8 * kChecksumBytes);
+  if (sum != checksum(message)) return std::nullopt;
+  return Reader{message.subspan(1)};
+}
+
+/// Walks the flag that says whether an optional part follows.
+template <class Walker, class T>
+bool walk_presence(Walker& walk, std::optional<T>& part) {
+  bool present = part.has_value();
+  walk(present, 1);
+  if (present && !part) part.emplace();
+  return present;
+}
+
+template <class Walker>
+void walk_resources(Walker& walk, lte::UeResources& resources) {
+  walk(resources.sps_rnti, 16);
+  walk(resources.sr.config_index, 8);
+  walk(resources.sr.resource, 12);
+  walk(resources.csi.cqi_config_index, 10);
+  walk(resources.csi.resource, 11);
+  if (walk_presence(walk, resources.csi.ri_config_index)) walk(*resources.csi.ri_config_index, 10);
+  if (walk_presence(walk, resources.srs)) {
+    walk(resources.srs->config_index, 10);
+    walk(resources.srs->bandwidth, 2);
+    walk(resources.srs->hopping_bandwidth, 2);
+    walk(resources.srs->position, 5);
+    walk(resources.srs->comb, 1);
+    walk(resources.srs->cyclic_shift, 3);
+  }
+  for (int& resource : resources.format3) walk(resource, 10);
+  for (int& resource : resources.sps_ack) walk(resource, 12);
+  walk(resources.drx_offset, 12);
+  for (int* index : {&resources.beta.ack, &resources.beta.ri, &resources.beta.cqi}) walk(*index, 4);
+  walk(resources.max_ul_transmissions, 8);
+  walk(resources.time_alignment_ms, 31);
+}
+
+/// Of all that a UE takes from its own file and must have as the eNB has it.
+uint64_t digest(const lte::Cell& cell) {
+  uint64_t sum = 0;
+  const auto add = [&](auto... values) { ((sum = lte::mix(sum, static_cast<uint64_t>(values))), ...); };
+  const auto eimta = cell.eimta.value_or(lte::EimtaConfig{});
+  const auto srs = cell.srs.value_or(lte::SrsConfig{});
+  add(cell.pci, cell.prbs, cell.pattern().index(), cell.is_tdd() ? cell.tdd.special_subframe : 0,
+      cell.pdsch.p_b);
+  add(cell.eimta.has_value(), eimta.dl_reference, eimta.period_ms);
+  add(cell.pusch.group_hopping, cell.pusch.group_assignment, cell.pusch.sequence_hopping,
+      cell.pusch.cyclic_shift);
+  add(cell.pucch.delta_shift, cell.pucch.n_rb_cqi, cell.pucch.n_cs_an, cell.pucch.n1_an, cell.pucch.nka_an);
+  add(cell.prach.config_index, cell.prach.root_sequence, cell.prach.zero_correlation_zone,
+      cell.prach.frequency_offset);
+  add(cell.srs.has_value(), srs.bandwidth_config, srs.subframe_config);
+  add(cell.rach.contention_preambles, cell.rach.response_window_ms, cell.rach.contention_timer_ms,
+      cell.rach.max_msg3_transmissions);
+  add(cell.paging.cycle_frames, cell.si.window_ms, cell.si.period_frames, cell.si.messages);
+  return sum;
+}
+
+bool starts_with(std::span<const uint8_t> bytes, std::span<const uint8_t> prefix) {
+  return bytes.size() >= prefix.size() && std::equal(prefix.begin(), prefix.end(), bytes.begin());
+}
+
+}  // namespace
+
+std::array<uint8_t, kRequestBytes> write_request(const ConnectionRequest& request) {
+  std::array<uint8_t, kRequestBytes> sdu{};
+  Writer writer{sdu};
+  writer(request.ue, 16);
+  writer(request.nonce, 32);
+  return sdu;
+}
+
+std::optional<ConnectionRequest> read_request(std::span<const uint8_t> sdu) {
+  if (sdu.size() < kRequestBytes) return std::nullopt;
+  ConnectionRequest request;
+  Reader reader{sdu};
+  reader(request.ue, 16);
+  reader(request.nonce, 32);
+  return request;
+}
+
+int write_setup(const lte::UeResources& resources, std::span<uint8_t> sdu) {
+  return write_message(Type::setup, kSetupBytes, sdu,
+                       [copy = resources](Writer& writer) mutable { walk_resources(writer, copy); });
+}
+
+std::optional<lte::UeResources> read_setup(std::span<const uint8_t> sdu) {
+  std::optional<Reader> reader = open_message(Type::setup, kSetupBytes, sdu);
+  if (!reader) return std::nullopt;
+  lte::UeResources resources;
+  walk_resources(*reader, resources);
+  return resources;
+}
+
+int write_reject(const Reject& reject, std::span<uint8_t> sdu) {
+  return write_message(Type::reject, kRejectBytes, sdu, [&](Writer& writer) { writer(reject.wait_ms, 16); });
+}
+
+std::optional<Reject> read_reject(std::span<const uint8_t> sdu) {
+  std::optional<Reader> reader = open_message(Type::reject, kRejectBytes, sdu);
+  if (!reader) return std::nullopt;
+  Reject reject;
+  (*reader)(reject.wait_ms, 16);
+  return reject;
+}
+
+bool is_goodbye(std::span<const uint8_t> sdu) { return starts_with(sdu, kGoodbye); }
+
+int paging_capacity(int bytes) { return std::clamp((bytes - paging_bytes(0)) / 2, 0, Paging::capacity()); }
+
+int write_paging(const Paging& paging, std::span<uint8_t> message) {
+  if (paging.empty()) return 0;
+  return write_message(Type::paging, paging_bytes(paging.size()), message, [&](Writer& writer) {
+    writer(paging.size(), 8);
+    for (const int ue : paging) writer(ue, 16);
+  });
+}
+
+std::optional<Paging> read_paging(std::span<const uint8_t> message) {
+  if (message.size() < 2 || message[1] > Paging::capacity()) return std::nullopt;
+  std::optional<Reader> reader = open_message(Type::paging, paging_bytes(message[1]), message);
+  if (!reader) return std::nullopt;
+  int count = 0;
+  (*reader)(count, 8);
+  Paging paging;
+  paging.resize(count);
+  for (int& ue : paging) (*reader)(ue, 16);
+  return paging;
+}
+
+SystemInformation system_information(const lte::Cell& cell, int index) {
+  lte::Random filler(lte::mix(digest(cell), index));
+  SystemInformation message;
+  while (message.size() < (index == 0 ? kSib1Bytes : kSiMessageBytes))
+    message.push_back(static_cast<uint8_t>(filler.next()));
+  return message;
+}
+
+bool is_system_information(const lte::Cell& cell, int index, std::span<const uint8_t> block) {
+  const SystemInformation expected = system_information(cell, index);
+  return starts_with(block, {expected.begin(), expected.end()});
+}
+
+}  // namespace ebb::traffic
