@@ -1,11 +1,10 @@
 #pragma once
 
-#include <algorithm>
 #include <span>
 
 #include "lte/cell.h"
 #include "phy/dsp/aligned.h"
-#include "phy/dsp/complex.h"
+#include "phy/dsp/vector_math.h"
 
 namespace ebb::phy {
 
@@ -30,7 +29,7 @@ class Grid {
   std::span<Complex> elements() { return elements_; }
   std::span<const Complex> elements() const { return elements_; }
 
-  void clear() { std::fill(elements_.begin(), elements_.end(), Complex{}); }
+  void clear() { set_zero(elements_); }
 
  private:
   int subcarriers_ = 0;

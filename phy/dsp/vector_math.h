@@ -3,12 +3,15 @@
 // Element-wise arithmetic on complex arrays of any length and alignment. The first argument gives the length,
 // nothing past it is touched, and an output may be one of the inputs.
 
+#include <cstring>
 #include <span>
 
 #include "phy/dsp/complex.h"
 
 namespace ebb::phy {
 
+/// Several times as fast as std::fill, which stores one number at a time.
+inline void set_zero(std::span<Complex> a) { std::memset(static_cast<void*>(a.data()), 0, a.size_bytes()); }
 /// out = gain · a
 void scale(std::span<const Complex> a, float gain, Complex* out);
 /// out = a · b

@@ -1,0 +1,66 @@
+#pragma once
+
+#include "lte/downlink.h"
+#include "phy/coding/transport.h"
+#include "phy/downlink/element_mapper.h"
+
+namespace ebb::phy {
+
+/// All that both ends derive from a PDSCH's description: its elements in the order of mapping (TS 36.211
+/// §6.3.5), their precoding and power, and the coding and scrambling of its codewords.
+class PdschLayout {
+ public:
+  /// `cell` and `pdsch` must outlive the layout.
+  PdschLayout(const lte::Cell& cell, lte::Tti tti, int cfi, const lte::Pdsch& pdsch);
+
+  /// On each layer.
+  int elements() const { return elements_; }
+  int codewords() const { return precoding_.codewords(); }
+  /// False if there are no elements, or a codeword has no block.
+  bool is_usable() const;
+  CodewordFormat format(int codeword) const;
+  /// c_init (§6.3.1).
+  uint32_t seed(int codeword) const;
+
+  /// Calls visit(run, precoding, offset), where `offset` counts the elements of the runs before.
+  template <class Visitor>
+  void for_each_run(Visitor visit) const {
+    int offset = 0;
+    for (int symbol = first_symbol_; symbol < end_symbol_; ++symbol) {
+      const CrsHoles holes(*cell_, cell_->ports, symbol);
+      Precoding precoding = precoding_;
+      if (!holes.empty()) precoding.gain *= crs_symbol_gain_;
+      for (const Band& band : bands(symbol)) {
+        const ElementRun run{symbol, band.first, band.end - band.first, holes};
+        visit(run, precoding, offset);
+        offset += run.elements();
+      }
+    }
+  }
+
+ private:
+  /// Subcarriers.
+  struct Band {
+    int first = 0;
+    int end = 0;
+  };
+  using Bands = lte::Bounded<Band, lte::kMaxPrbs / 2 + 1>;
+
+  Bands bands(int symbol) const;
+  bool is_centre_taken(int symbol) const;
+
+  const lte::Cell* cell_;
+  const lte::Pdsch* pdsch_;
+  lte::Tti tti_;
+  int first_symbol_;
+  int end_symbol_;
+  Precoding precoding_;
+  float crs_symbol_gain_;
+  std::array<Bands, 2> slot_bands_{};
+  int elements_ = 0;
+};
+
+/// One past the last symbol of a PDSCH.
+int pdsch_end_symbol(const lte::Cell& cell, const lte::Pdsch& pdsch);
+
+}  // namespace ebb::phy
