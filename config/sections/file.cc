@@ -1,0 +1,89 @@
+#include "config/sections/file.h"
+
+#include <algorithm>
+
+#include "config/sections/mac.h"
+#include "config/sections/radio.h"
+
+namespace ebb::config {
+namespace {
+
+/// Numbers are read as doubles, which hold every whole number up to this.
+constexpr int64_t kMaxSeed = (int64_t{1} << 53) - 1;
+
+void declare_sim(Key& parent, sim::Scenario& scenario) {
+  Key& key = parent.section("sim", "The software UEs' world.");
+  key.value("seed", scenario.seed, whole<uint64_t>(0, kMaxSeed), "Fixes every random draw; `--seed` overrides it.");
+  key.value("first_sfn", scenario.first_sfn, whole(0, lte::kFramesPerCycle - 1),
+            "The frame that a simulation starts in. A late one lets a short run cross the wrap.");
+}
+
+void settle_ues(Rules& rules, FileEntries& file) {
+  std::vector<sim::UeSetup>& ues = file.scenario.ues;
+  for (UeEntry& entry : file.ues) {
+    settle_ue(rules, entry, file.cells.front().cell);
+    rules.require(entry.count, [&] { return std::ssize(ues) + entry.count <= kMaxFileUes; },
+                  fmt::format("brings the file to more than {} UEs", kMaxFileUes));
+    ues.insert(ues.end(), entry.count, entry.setup);
+  }
+}
+
+lte::Population settle_population(const Rules& rules, sim::Scenario& scenario) {
+  mac::Settings& mac = scenario.mac;
+  rules.fill(mac.max_ues, std::clamp(static_cast<int>(scenario.ues.size()), mac.max_ues, mac::kUeLimit));
+  for (const sim::UeSetup& ue : scenario.ues) {
+    const lte::UeProfile& profile = ue.settings.profile;
+    if (profile.ack_mode == lte::AckMode::format3 && mac.format3_ues < mac.max_ues) ++mac.format3_ues;
+    if (profile.dl_sps && mac.dl_sps_ues < mac.max_ues) ++mac.dl_sps_ues;
+  }
+  return {mac.max_ues, mac.format3_ues, mac.dl_sps_ues};
+}
+
+void check_fixed_mcs(const Rules& rules, sim::Scenario& scenario) {
+  const auto has_qam256 = [](const sim::UeSetup& ue) { return ue.settings.profile.dl_qam256; };
+  if (std::none_of(scenario.ues.begin(), scenario.ues.end(), has_qam256)) return;
+  rules.require(scenario.mac.dl_mcs, [&] { return scenario.mac.dl_mcs != 28; },
+                "is for retransmissions only with 256QAM (TS 36.213 Table 7.1.7.1-1A)");
+}
+
+void settle_radio(Rules& rules, FileEntries& file) {
+  radio::Settings& radio = file.scenario.radio;
+  const auto is_in_file = [&](const auto& variable) {
+    return rules.is_given(variable) && rules.key(variable).place().is_in_file();
+  };
+  radio.transmission_named = radio.tx_gain_db && is_in_file(radio.tx_gain_db);
+  for (CellEntry& entry : file.cells) {
+    radio.transmission_named = radio.transmission_named && is_in_file(entry.cell.earfcn);
+    check_band_width(rules, entry.cell, radio.driver == radio::Driver::uhd);
+  }
+}
+
+}  // namespace
+
+void declare_file(Key& root, FileEntries& file) {
+  root.list("cells", file.cells, lte::kMaxCarriers, "The carriers. This version has one.", declare_cell);
+  root.list("ues", file.ues, kMaxFileUes, "Software UEs, in groups that are alike. With no list there are none.", declare_ue);
+  declare_mac(root, file.scenario.mac);
+  declare_radio(root, file.scenario.radio);
+  declare_sim(root, file.scenario);
+  declare_extensions(root);
+}
+
+void settle_file(Rules& rules, FileEntries& file) {
+  if (file.cells.empty()) rules.refuse(file.cells, "the list has no cell", "one cell, which may be just {}");
+  if (file.cells.size() > 1) {
+    rules.refuse(file.cells[1], "this version of ebb does not have carrier aggregation", "one cell");
+  }
+  CellEntry& primary = file.cells.front();
+  settle_carrier(rules, primary);
+  settle_ues(rules, file);
+  const lte::Population population = settle_population(rules, file.scenario);
+  settle_layout(rules, primary.cell, population);
+  check_capacity(rules, primary, population);
+  check_fixed_mcs(rules, file.scenario);
+  settle_radio(rules, file);
+  file.scenario.cells = {primary.cell};
+  file.scenario.mac.patterns = {primary.patterns};
+}
+
+}  // namespace ebb::config

@@ -1,0 +1,28 @@
+#pragma once
+
+#include "config/rules.h"
+#include "config/sections/traffic.h"
+#include "sim/settings.h"
+
+namespace ebb::config {
+
+/// The most software UEs of one file. Those past `mac.max_ues` are turned away.
+inline constexpr int kMaxFileUes = 2048;
+/// The category of a UE that asks for 256QAM and names none.
+inline constexpr int kQam256Category = 11;
+
+/// An item of `ues`.
+struct UeEntry {
+  int count = 1;
+  sim::UeSetup setup{};
+  std::vector<TrafficEntry> traffic{};
+};
+
+void declare_ue(Key& key, UeEntry& entry);
+/// Fills in `auto` values and refuses what cannot be, in a cell that is settled but for its layout.
+void settle_ue(Rules& rules, UeEntry& entry, const lte::Cell& cell);
+
+/// P_A, which a decode case has too.
+Type<float> pdsch_power_offset();
+
+}  // namespace ebb::config

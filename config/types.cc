@@ -1,0 +1,103 @@
+#include "config/types.h"
+
+#include <charconv>
+#include <cmath>
+
+namespace ebb::config {
+namespace {
+
+constexpr int64_t kMostValuesToTry = 4096;
+
+std::optional<double> to_number(std::string_view written) {
+  std::string digits = lower_case(written);
+  const bool negative = digits.starts_with('-');
+  if (negative || digits.starts_with('+')) digits.erase(0, 1);
+  if (const size_t comma = digits.find(','); comma != std::string::npos) digits[comma] = '.';
+  const bool hex =
+      digits.starts_with("0x") && digits.find_first_not_of("0123456789abcdef", 2) == std::string::npos;
+  const char* const end = digits.data() + digits.size();
+  double value = 0;
+  const auto [stop, error] = hex ? std::from_chars(digits.data() + 2, end, value, std::chars_format::hex)
+                                 : std::from_chars(digits.data(), end, value);
+  if (error != std::errc() || stop != end || !std::isfinite(value) || std::signbit(value)) return std::nullopt;
+  return negative ? 0 - value : value;
+}
+
+// 1,500 is one and a half to some and fifteen hundred to others.
+bool is_ambiguous(std::string_view number) {
+  const size_t comma = number.find(',');
+  return comma != std::string_view::npos && number.size() == comma + 4 &&
+         number.find_first_of("123456789") < comma;
+}
+
+}  // namespace
+
+double read_number(const Node& node) {
+  const std::optional<double> number = node.is_scalar() ? to_number(node.value) : std::nullopt;
+  if (!number) throw BadValue{node.brief() + " is not a number"};
+  if (is_ambiguous(node.value)) {
+    throw BadValue{node.brief() + " is ambiguous: write decimals with a point, and thousands without a comma"};
+  }
+  return *number;
+}
+
+double read_real(const Node& node, double min, double max) {
+  const double value = read_number(node);
+  if (value < min || value > max) throw BadValue{node.brief() + " is out of range"};
+  return value;
+}
+
+int64_t read_whole(const Node& node, int64_t min, int64_t max) {
+  const double value = read_real(node, static_cast<double>(min), static_cast<double>(max));
+  if (value != std::floor(value)) throw BadValue{node.brief() + " is not a whole number"};
+  return static_cast<int64_t>(value);
+}
+
+Node write_real(double value, bool is_float) {
+  return plain_node(is_float ? fmt::format("{}", static_cast<float>(value)) : fmt::format("{}", value));
+}
+
+std::vector<std::string> whole_values(int64_t min, int64_t max) {
+  std::vector<std::string> values;
+  if (max - min > kMostValuesToTry) return values;
+  for (int64_t value = min; value <= max; ++value) values.push_back(std::to_string(value));
+  return values;
+}
+
+size_t read_word(const Node& node, const std::vector<std::string>& words) {
+  std::optional<double> number;
+  if (node.is_scalar() && to_number(node.value)) number = read_number(node);
+  for (size_t i = 0; i < words.size(); ++i) {
+    if (node.is(words[i]) || (number && number == to_number(words[i]))) return i;
+  }
+  throw BadValue{node.brief() + " is not one of its values"};
+}
+
+Node write_word(const std::string& word) { return to_number(word) ? plain_node(word) : text_node(word); }
+
+Type<bool> boolean() {
+  const auto read = [](const Node& node) {
+    return read_word(node, {"false", "true", "no", "yes", "off", "on", "0", "1"}) % 2 == 1;
+  };
+  return {"true or false", read, [](const bool& value) { return plain_node(value ? "true" : "false"); },
+          [] {
+            return std::vector<std::string>{"true", "false"};
+          }};
+}
+
+Type<std::string> text() {
+  const auto read = [](const Node& node) {
+    if (!node.is_scalar()) throw BadValue{node.brief() + " is not a text"};
+    return node.value;
+  };
+  return {"a text", read, text_node};
+}
+
+Type<int> whole_in(const std::vector<int>& values) {
+  std::vector<Choice<int>> choices;
+  choices.reserve(values.size());
+  for (const int value : values) choices.push_back({std::to_string(value), value});
+  return one_of(choices);
+}
+
+}  // namespace ebb::config

@@ -1,0 +1,114 @@
+#pragma once
+
+// The kinds of value that a key may take.
+
+#include <fmt/core.h>
+
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "config/node.h"
+
+namespace ebb::config {
+
+/// Thrown by Type::read, whose caller knows the key and the place.
+struct BadValue {
+  std::string why;
+};
+
+template <class T>
+struct Type {
+  std::string accepted;  ///< In words, for errors and the reference page.
+  std::function<T(const Node&)> read;
+  std::function<Node(const T&)> write;
+  /// Every value as it is written, where there are few enough to try them all.
+  std::function<std::vector<std::string>()> values{};
+};
+
+/// Decimal or hexadecimal, with a point or a comma before the decimals.
+double read_number(const Node& node);
+int64_t read_whole(const Node& node, int64_t min, int64_t max);
+double read_real(const Node& node, double min, double max);
+Node write_real(double value, bool is_float);
+std::vector<std::string> whole_values(int64_t min, int64_t max);
+/// Which of `words` the node is, in any letter case or as an equal number.
+size_t read_word(const Node& node, const std::vector<std::string>& words);
+Node write_word(const std::string& word);
+
+Type<bool> boolean();
+Type<std::string> text();
+Type<int> whole_in(const std::vector<int>& values);
+
+template <class T = int>
+Type<T> whole(int64_t min, int64_t max) {
+  return {fmt::format("{} to {}", min, max),
+          [=](const Node& node) { return static_cast<T>(read_whole(node, min, max)); },
+          [](const T& value) { return plain_node(std::to_string(value)); },
+          [=] { return whole_values(min, max); }};
+}
+
+template <class T = float>
+Type<T> real(double min, double max) {
+  return {fmt::format("any number from {} to {}", min, max),
+          [=](const Node& node) { return static_cast<T>(read_real(node, min, max)); },
+          [](const T& value) { return write_real(value, std::is_same_v<T, float>); }};
+}
+
+template <class T>
+struct Choice {
+  std::string word;
+  T value;
+};
+
+template <class T>
+Type<T> one_of(const std::vector<Choice<T>>& choices) {
+  std::vector<std::string> words;
+  words.reserve(choices.size());
+  for (const Choice<T>& choice : choices) words.push_back(choice.word);
+  const auto write = [=](const T& value) {
+    for (const Choice<T>& choice : choices) {
+      if (choice.value == value) return write_word(choice.word);
+    }
+    return Node{Node::Kind::null};
+  };
+  return {alternatives(words), [=](const Node& node) { return choices[read_word(node, words)].value; }, write,
+          [=] { return words; }};
+}
+
+/// Also takes null, none and `word` for no value, which is written as `word`.
+template <class T>
+Type<std::optional<T>> optional(const Type<T>& type, const std::string& word = "null") {
+  const auto read = [=](const Node& node) -> std::optional<T> {
+    if (node.is_off() || node.is(word)) return std::nullopt;
+    return type.read(node);
+  };
+  const auto write = [=](const std::optional<T>& value) {
+    if (value) return type.write(*value);
+    return word == "null" ? Node{Node::Kind::null} : text_node(word);
+  };
+  return {fmt::format("{}, or {}", type.accepted, word), read, write, type.values};
+}
+
+/// A single value stands for a list of one.
+template <class T>
+Type<std::vector<T>> list_of(const Type<T>& type, size_t max_size) {
+  const auto read = [=](const Node& node) {
+    if (node.kind != Node::Kind::list) return std::vector<T>{type.read(node)};
+    if (node.children.size() > max_size)
+      throw BadValue{fmt::format("the list has more than {} items", max_size)};
+    std::vector<T> items;
+    for (const Node& child : node.children) items.push_back(type.read(child));
+    return items;
+  };
+  const auto write = [=](const std::vector<T>& items) {
+    Node list{Node::Kind::list};
+    for (const T& item : items) list.children.push_back(type.write(item));
+    return list;
+  };
+  return {fmt::format("a list of {}", type.accepted), read, write, type.values};
+}
+
+}  // namespace ebb::config
