@@ -84,7 +84,7 @@ void settle_pusch(const Rules& rules, lte::Pusch& pusch, const lte::Cell& cell) 
   const std::string outside = fmt::format("goes past the carrier's {} PRBs", cell.prbs);
   rules.require(prbs.start, [&] { return prbs.start < cell.prbs; }, outside);
   const auto fits = [&] { return prbs.start + prbs.count <= cell.prbs; };
-  rules.require(prbs.count, [&] { return fits() && lte::is_pusch_width(prbs.count); },
+  rules.require(prbs.count, [&] { return fits() && lte::is_pusch_size(prbs.count); },
                 fits() ? "has a prime factor above 5 (TS 36.211 §5.3.3)" : outside);
   pusch.uci.cqi_bits[1] = pusch.uci.cqi_bits[0];
   pusch.initial_prbs = prbs.count;

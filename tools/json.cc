@@ -29,15 +29,9 @@ Json::Json(std::string_view text)
 Json::Json(double value) : text_(number(value)) {}
 Json::Json(float value) : text_(number(value)) {}
 
-Json Json::object() {
+Json Json::literal(std::string text) {
   Json json;
-  json.text_ = "{}";
-  return json;
-}
-
-Json Json::array() {
-  Json json;
-  json.text_ = "[]";
+  json.text_ = std::move(text);
   return json;
 }
 

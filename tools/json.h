@@ -36,8 +36,10 @@ class Json {
     for (const T& item : items) push(item);
   }
 
-  static Json object();
-  static Json array();
+  /// Text that is JSON already.
+  static Json literal(std::string text);
+  static Json object() { return literal("{}"); }
+  static Json array() { return literal("[]"); }
   static Json rounded(double value, int decimals);
 
   /// Adds a new key to an object.

@@ -10,6 +10,8 @@
 #include <cstdio>
 #include <map>
 
+#include "config/node.h"
+#include "phy/dsp/simd.h"
 #include "tools/command.h"
 #include "tools/output.h"
 
@@ -120,12 +122,12 @@ void CommandLine::option(const char* name, std::vector<std::string>& values, con
 void CommandLine::choice(const char* name, std::string& value, const char* help,
                          const std::vector<std::string>& choices) {
   const auto store = [=, &value](const CLI::results_t& words) {
-    value = CLI::detail::to_lower(words.back());
+    value = config::lower_case(words.back());
     if (std::find(choices.begin(), choices.end(), value) != choices.end()) return true;
     throw CLI::ValidationError(
         name, fmt::format("expected {}, not \"{}\"", fmt::join(choices, " or "), words.back()));
   };
-  app_.add_option(name, store, help)->type_name(CLI::detail::join(choices, "|"))->default_str(value);
+  app_.add_option(name, store, help)->type_name(fmt::to_string(fmt::join(choices, "|")))->default_str(value);
 }
 
 template <class T>
@@ -154,8 +156,13 @@ template void CommandLine::option(const char*, std::optional<double>&, const cha
 void CommandLine::exclusive(const char* name, const char* other) { app_.get_option(name)->excludes(other); }
 
 void CommandLine::parse() {
+  std::vector<std::string> targets;
+  for (const std::string_view target : phy::simd_targets()) targets.push_back(config::lower_case(target));
+  std::string simd;
+  choice("--simd", simd, "The instruction set of the vector kernels, if not the best", targets);
   // CLI11 takes the words from the back.
   app_.parse(std::vector<std::string>(arguments_.rbegin(), arguments_.rend()));
+  if (!simd.empty()) phy::hold_simd_target(simd);
 }
 
 }  // namespace ebb::tools
