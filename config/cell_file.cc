@@ -10,11 +10,13 @@ CellFile load_cell_file(const std::string& path, const std::vector<std::string>&
   return parse_cell_file(read_file(path), overrides, path);
 }
 
-CellFile parse_cell_file(std::string bytes, const std::vector<std::string>& overrides, const std::string& source) {
+CellFile parse_cell_file(std::string bytes, const std::vector<std::string>& overrides,
+                         const std::string& source) {
   Node tree = parse_yaml(std::move(bytes), source);
   for (const std::string& assignment : overrides) apply_override(tree, assignment);
   // More likely an accident than a wish for every default.
-  if (tree.kind == Node::Kind::blank) throw Error(tree.place, "", "the file is empty", "at least `cells: [{}]`");
+  if (tree.kind == Node::Kind::blank)
+    throw Error(tree.place, "", "the file is empty", "at least `cells: [{}]`");
 
   FileEntries entries;
   Key root(tree);

@@ -44,8 +44,13 @@ void declare_pusch(Key& key, Reception& entry) {
 void declare_pucch(Key& key, lte::Pucch& pucch) {
   key.required("rnti", pucch.rnti, rnti(), "Seeds the scrambler of formats 2 and 3.");
   key.required("format", pucch.format,
-               one_of<PucchFormat>({{"1", PucchFormat::f1}, {"1a", PucchFormat::f1a}, {"1b", PucchFormat::f1b}, {"2", PucchFormat::f2},
-                                    {"2a", PucchFormat::f2a}, {"2b", PucchFormat::f2b}, {"3", PucchFormat::f3}}),
+               one_of<PucchFormat>({{"1", PucchFormat::f1},
+                                    {"1a", PucchFormat::f1a},
+                                    {"1b", PucchFormat::f1b},
+                                    {"2", PucchFormat::f2},
+                                    {"2a", PucchFormat::f2a},
+                                    {"2b", PucchFormat::f2b},
+                                    {"3", PucchFormat::f3}}),
                "The PUCCH format.");
   key.required("resource", pucch.resource, whole(0, 4095), "n_PUCCH of that format.");
   key.automatic("ack_bits", pucch.ack_bits, whole(0, 21), "Of HARQ-ACK.");
@@ -56,7 +61,10 @@ void declare_pucch(Key& key, lte::Pucch& pucch) {
 void declare_reception(Key& key, Reception& entry) {
   key.required("tti", entry.tti, tti(), "The subframe.");
   key.required("channel", entry.channel,
-               one_of<Channel>({{"phich", Channel::phich}, {"pusch", Channel::pusch}, {"pucch", Channel::pucch}, {"prach", Channel::prach}}),
+               one_of<Channel>({{"phich", Channel::phich},
+                                {"pusch", Channel::pusch},
+                                {"pucch", Channel::pucch},
+                                {"prach", Channel::prach}}),
                "What to listen for.");
   if (entry.channel == Channel::phich) {
     key.required("group", entry.phich_group, whole(0, 99), "n_PHICH^group.");
@@ -67,7 +75,8 @@ void declare_reception(Key& key, Reception& entry) {
 }
 
 void declare_case(Key& root, DecodeCase& told, CellEntry& cell) {
-  root.required("link", told.link, one_of<Link>({{"downlink", Link::downlink}, {"uplink", Link::uplink}}), "What was recorded.");
+  root.required("link", told.link, one_of<Link>({{"downlink", Link::downlink}, {"uplink", Link::uplink}}),
+                "What was recorded.");
   root.required("recording", told.recording, text(), "The SigMF recording, named from the case's folder.");
   root.value("first_tti", told.first_tti, tti(), "The subframe that an uplink recording starts with.");
   declare_cell(root.section("cell", cell, "As an item of a cell file's `cells`."), cell);
@@ -82,10 +91,12 @@ void declare_case(Key& root, DecodeCase& told, CellEntry& cell) {
 void settle_pusch(const Rules& rules, lte::Pusch& pusch, const lte::Cell& cell) {
   lte::PrbRange& prbs = pusch.prbs;
   const std::string outside = fmt::format("goes past the carrier's {} PRBs", cell.prbs);
-  rules.require(prbs.start, [&] { return prbs.start < cell.prbs; }, outside);
+  rules.require(
+      prbs.start, [&] { return prbs.start < cell.prbs; }, outside);
   const auto fits = [&] { return prbs.start + prbs.count <= cell.prbs; };
-  rules.require(prbs.count, [&] { return fits() && lte::is_pusch_size(prbs.count); },
-                fits() ? "has a prime factor above 5 (TS 36.211 §5.3.3)" : outside);
+  rules.require(
+      prbs.count, [&] { return fits() && lte::is_pusch_size(prbs.count); },
+      fits() ? "has a prime factor above 5 (TS 36.211 §5.3.3)" : outside);
   pusch.uci.cqi_bits[1] = pusch.uci.cqi_bits[0];
   pusch.initial_prbs = prbs.count;
   pusch.initial_shortened = pusch.shortened;
@@ -95,25 +106,33 @@ void settle_pusch(const Rules& rules, lte::Pusch& pusch, const lte::Cell& cell) 
 void settle_pucch(const Rules& rules, lte::Pucch& pucch, const lte::Cell& cell) {
   const auto is = [&](auto... formats) { return ((pucch.format == formats) || ...); };
   const bool extended = cell.cyclic_prefix == lte::CyclicPrefix::extended;
-  rules.require(pucch.format, [&] { return !extended || !is(PucchFormat::f2a, PucchFormat::f2b); },
-                "does not exist with the extended cyclic prefix");
+  rules.require(
+      pucch.format, [&] { return !extended || !is(PucchFormat::f2a, PucchFormat::f2b); },
+      "does not exist with the extended cyclic prefix");
   const int least = is(PucchFormat::f1b, PucchFormat::f2b) ? 2 : is(PucchFormat::f1, PucchFormat::f2) ? 0 : 1;
   const int most = is(PucchFormat::f3) ? 21 : extended && is(PucchFormat::f2) ? 2 : least;
   rules.fill(pucch.ack_bits, least);
-  rules.require(pucch.ack_bits, [&] { return pucch.ack_bits >= least && pucch.ack_bits <= most; }, "does not suit the format");
+  rules.require(
+      pucch.ack_bits, [&] { return pucch.ack_bits >= least && pucch.ack_bits <= most; },
+      "does not suit the format");
   const bool has_csi = is(PucchFormat::f2, PucchFormat::f2a, PucchFormat::f2b);
   const int most_csi = !has_csi ? 0 : is(PucchFormat::f2) ? 13 - pucch.ack_bits : 13;
-  rules.require(pucch.csi_bits, [&] { return (pucch.csi_bits > 0) == has_csi && pucch.csi_bits <= most_csi; }, "does not suit the format");
-  rules.require(pucch.resource, [&] { return lte::pucch_index(cell, pucch.format, pucch.resource) < cell.prbs; },
-                fmt::format("lies outside the carrier's {} PRBs", cell.prbs));
+  rules.require(
+      pucch.csi_bits, [&] { return (pucch.csi_bits > 0) == has_csi && pucch.csi_bits <= most_csi; },
+      "does not suit the format");
+  rules.require(
+      pucch.resource, [&] { return lte::pucch_index(cell, pucch.format, pucch.resource) < cell.prbs; },
+      fmt::format("lies outside the carrier's {} PRBs", cell.prbs));
 }
 
 void settle_reception(const Rules& rules, Reception& entry, const DecodeCase& told) {
   const bool is_downlink = told.link == Link::downlink;
-  rules.require(entry.channel, [&] { return (entry.channel == Channel::phich) == is_downlink; }, "is on the other link");
+  rules.require(
+      entry.channel, [&] { return (entry.channel == Channel::phich) == is_downlink; }, "is on the other link");
   if (is_downlink) return;
   if (entry.tti < told.first_tti) {
-    rules.refuse(entry.tti, "this is before the recording starts", fmt::format("first_tti, {}, or later", told.first_tti.count()));
+    rules.refuse(entry.tti, "this is before the recording starts",
+                 fmt::format("first_tti, {}, or later", told.first_tti.count()));
   }
   if (entry.channel == Channel::pusch) settle_pusch(rules, entry.pusch, told.cell);
   if (entry.channel == Channel::pucch) settle_pucch(rules, entry.pucch, told.cell);

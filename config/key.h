@@ -71,7 +71,8 @@ class Key {
 
   /// The same, where a section that stands alone is a list of one.
   template <class T, class Declare>
-  void section_or_list(const char* name, std::vector<T>& items, size_t max_size, const char* help, Declare declare) {
+  void section_or_list(const char* name, std::vector<T>& items, size_t max_size, const char* help,
+                       Declare declare) {
     const Node* node = node_ != nullptr ? node_->find(name) : nullptr;
     if (node != nullptr && node->kind == Node::Kind::list) {
       list(name, items, max_size, help, declare);

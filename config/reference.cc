@@ -50,7 +50,8 @@ void describe(const Key& section, std::string& page) {
   page += "| Key | Default | Accepts | Meaning |\n|---|---|---|---|\n";
   for (const auto& key : keys.children()) {
     if (key->accepted().empty()) continue;
-    page += fmt::format("| `{}` | `{}` | {} | {} |\n", key->name(), key->default_text(), key->accepted(), key->help());
+    page += fmt::format("| `{}` | `{}` | {} | {} |\n", key->name(), key->default_text(), key->accepted(),
+                        key->help());
   }
   for (const auto& key : keys.children()) {
     if (key->shape() != Key::Shape::value) describe(*key, page);

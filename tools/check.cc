@@ -19,9 +19,10 @@ Json to_json(const config::Node& node) {
 }
 
 std::string describe(const lte::Cell& cell) {
-  std::string text = fmt::format("  PCI {}, {} PRBs at {} MHz (EARFCN {}, band {}), ", cell.pci, cell.prbs,
-                                 static_cast<double>(lte::frequencies_of(cell.earfcn).value_or(lte::CarrierFrequencies{}).dl_hz) / 1e6,
-                                 cell.earfcn, lte::band_of(cell.earfcn).value_or(lte::Band{}).number);
+  std::string text = fmt::format(
+      "  PCI {}, {} PRBs at {} MHz (EARFCN {}, band {}), ", cell.pci, cell.prbs,
+      static_cast<double>(lte::frequencies_of(cell.earfcn).value_or(lte::CarrierFrequencies{}).dl_hz) / 1e6,
+      cell.earfcn, lte::band_of(cell.earfcn).value_or(lte::Band{}).number);
   if (!cell.is_tdd()) return text + "FDD\n";
   text += fmt::format("TDD configuration {} ({})", cell.tdd.config, cell.pattern().letters());
   if (cell.eimta) text += fmt::format(", adaptive up to {}", cell.eimta->dl_reference);

@@ -8,7 +8,7 @@
 
 namespace ebb::tools {
 
-void decode_downlink(const config::DecodeCase& told, const radio::Recording& recording);
-void decode_uplink(const config::DecodeCase& told, const radio::Recording& recording);
+[[gnu::weak]] void decode_downlink(const config::DecodeCase& told, const radio::Recording& recording);
+[[gnu::weak]] void decode_uplink(const config::DecodeCase& told, const radio::Recording& recording);
 
 }  // namespace ebb::tools

@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "lte/ue_config.h"
+#include "traffic/settings.h"
 
 namespace ebb::ue {
 
@@ -32,6 +33,7 @@ struct Loss {
 /// One software UE.
 struct Settings {
   lte::UeProfile profile{};
+  traffic::Settings traffic{};
   int rx_antennas = 2;
   /// Its greatest total power, above that of a PUSCH on every PRB at its nominal level.
   float power_headroom_db = 10;

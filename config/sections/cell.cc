@@ -10,7 +10,8 @@ constexpr size_t kLongestPatternCycle = 1024;
 Type<int> bandwidth() {
   std::vector<Choice<int>> choices;
   choices.reserve(lte::kBandwidths.size());
-  for (const lte::Bandwidth& width : lte::kBandwidths) choices.push_back({fmt::format("{}", width.mhz), width.prbs});
+  for (const lte::Bandwidth& width : lte::kBandwidths)
+    choices.push_back({fmt::format("{}", width.mhz), width.prbs});
   return one_of(choices);
 }
 
@@ -44,9 +45,10 @@ void declare_frame(Key& key, CellEntry& entry) {
   if (Key* eimta = key.optional_section("eimta", cell.eimta,
                                         "Adaptive TDD: uplink subframes may turn downlink for release 12 UEs "
                                         "(TS 36.213 §13.1).")) {
-    eimta->automatic("dl_reference", cell.eimta->dl_reference, whole_in({2, 4, 5}),
-                     "The configuration that times HARQ-ACK, and has the most downlink that the cell may use. auto "
-                     "is the first that pairs with `tdd.config`.");
+    eimta->automatic(
+        "dl_reference", cell.eimta->dl_reference, whole_in({2, 4, 5}),
+        "The configuration that times HARQ-ACK, and has the most downlink that the cell may use. auto "
+        "is the first that pairs with `tdd.config`.");
     eimta->value("period_ms", cell.eimta->period_ms, whole_in({10, 20, 40, 80}),
                  "How often the pattern may change.");
     eimta->automatic("pattern", entry.patterns, patterns(),
@@ -60,7 +62,8 @@ void declare_downlink(Key& key, lte::Cell& cell) {
   using lte::PhichNg;
   Key& phich = key.section("phich", cell.phich, "The HARQ indicator channel (TS 36.211 §6.9).");
   phich.value("ng", cell.phich.ng,
-              one_of<PhichNg>({{"1/6", PhichNg::sixth}, {"1/2", PhichNg::half}, {"1", PhichNg::one}, {"2", PhichNg::two}}),
+              one_of<PhichNg>(
+                  {{"1/6", PhichNg::sixth}, {"1/2", PhichNg::half}, {"1", PhichNg::one}, {"2", PhichNg::two}}),
               "N_g, which scales the number of groups.");
   phich.value("duration", cell.phich.duration,
               one_of<PhichDuration>({{"normal", PhichDuration::normal}, {"extended", PhichDuration::extended}}),
@@ -79,9 +82,11 @@ void declare_uplink(Key& key, lte::Cell& cell) {
               "Δ_ss, which shifts the PUSCH's sequence group.");
   pusch.value("sequence_hopping", cell.pusch.sequence_hopping, boolean(),
               "The sequence changes within its group. It has no effect with group hopping.");
-  pusch.value("cyclic_shift", cell.pusch.cyclic_shift, whole(0, 7), "The cell's part of the DMRS cyclic shift.");
+  pusch.value("cyclic_shift", cell.pusch.cyclic_shift, whole(0, 7),
+              "The cell's part of the DMRS cyclic shift.");
 
-  Key& pucch = key.section("pucch", cell.pucch, "The uplink control channel (TS 36.211 §5.4, TS 36.213 §10.1).");
+  Key& pucch =
+      key.section("pucch", cell.pucch, "The uplink control channel (TS 36.211 §5.4, TS 36.213 §10.1).");
   pucch.value("delta_shift", cell.pucch.delta_shift, whole(1, 3),
               "Δ_shift, the cyclic shifts between two format 1 resources.");
   pucch.automatic("n_rb_cqi", cell.pucch.n_rb_cqi, whole(0, 98),
@@ -89,9 +94,10 @@ void declare_uplink(Key& key, lte::Cell& cell) {
   pucch.value("n_cs_an", cell.pucch.n_cs_an, whole(0, 7),
               "N_cs^(1), format 1's cyclic shifts in a PRB that it shares with format 2: a multiple of "
               "`delta_shift`.");
-  pucch.automatic("n1_an", cell.pucch.n1_an, whole(0, 2047),
-                  "N_PUCCH^(1), the first HARQ-ACK resource that follows from a CCE. auto is just past those of "
-                  "scheduling requests and SPS.");
+  pucch.automatic(
+      "n1_an", cell.pucch.n1_an, whole(0, 2047),
+      "N_PUCCH^(1), the first HARQ-ACK resource that follows from a CCE. auto is just past those of "
+      "scheduling requests and SPS.");
   pucch.automatic("nka_an", cell.pucch.nka_an, whole(0, 2047),
                   "The same for the subframes that only adaptive UEs acknowledge. auto is just past the legacy "
                   "UEs' resources.");
@@ -137,7 +143,8 @@ void declare_broadcast(Key& key, lte::Cell& cell) {
   si.value("messages", cell.si.messages, whole(1, 32), "How many there are.");
 
   Key& paging = key.section("paging", cell.paging, "Paging (TS 36.304 §7).");
-  paging.value("cycle_frames", cell.paging.cycle_frames, whole_in({32, 64, 128, 256}), "How often a UE listens.");
+  paging.value("cycle_frames", cell.paging.cycle_frames, whole_in({32, 64, 128, 256}),
+               "How often a UE listens.");
 }
 
 }  // namespace

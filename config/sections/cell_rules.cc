@@ -24,7 +24,14 @@ struct BandWidths {
   int most_prbs;
 };
 // TS 36.101 Table 5.6.1-1, less the bands that have every bandwidth.
-constexpr BandWidths kBandWidths[] = {{1, 25, 100}, {5, 6, 50}, {6, 25, 50}, {7, 25, 100}, {8, 6, 50}, {9, 25, 100}, {10, 25, 100}, {11, 25, 50}, {12, 6, 50}, {13, 25, 50}, {14, 25, 50}, {17, 25, 50}, {18, 25, 75}, {19, 25, 75}, {20, 25, 100}, {21, 25, 75}, {22, 25, 100}, {24, 25, 50}, {26, 6, 75}, {27, 6, 50}, {28, 15, 100}, {30, 25, 50}, {31, 6, 25}, {33, 25, 100}, {34, 25, 75}, {37, 25, 100}, {38, 25, 100}, {39, 25, 100}, {40, 25, 100}, {41, 25, 100}, {42, 25, 100}, {43, 25, 100}, {44, 15, 100}, {45, 25, 100}, {48, 25, 100}, {50, 15, 100}, {51, 15, 25}, {52, 25, 100}, {53, 6, 50}, {54, 6, 25}, {68, 25, 75}, {70, 25, 100}, {71, 25, 100}, {72, 6, 25}, {73, 6, 25}, {85, 25, 50}, {87, 6, 25}, {88, 6, 25}};
+constexpr BandWidths kBandWidths[] = {
+    {1, 25, 100},  {5, 6, 50},    {6, 25, 50},   {7, 25, 100},  {8, 6, 50},    {9, 25, 100},  {10, 25, 100},
+    {11, 25, 50},  {12, 6, 50},   {13, 25, 50},  {14, 25, 50},  {17, 25, 50},  {18, 25, 75},  {19, 25, 75},
+    {20, 25, 100}, {21, 25, 75},  {22, 25, 100}, {24, 25, 50},  {26, 6, 75},   {27, 6, 50},   {28, 15, 100},
+    {30, 25, 50},  {31, 6, 25},   {33, 25, 100}, {34, 25, 75},  {37, 25, 100}, {38, 25, 100}, {39, 25, 100},
+    {40, 25, 100}, {41, 25, 100}, {42, 25, 100}, {43, 25, 100}, {44, 15, 100}, {45, 25, 100}, {48, 25, 100},
+    {50, 15, 100}, {51, 15, 25},  {52, 25, 100}, {53, 6, 50},   {54, 6, 25},   {68, 25, 75},  {70, 25, 100},
+    {71, 25, 100}, {72, 6, 25},   {73, 6, 25},   {85, 25, 50},  {87, 6, 25},   {88, 6, 25}};
 
 const char* duplex_name(lte::Duplex duplex) { return duplex == lte::Duplex::tdd ? "TDD" : "FDD"; }
 
@@ -60,12 +67,16 @@ void settle_band(const Rules& rules, Cell& cell) {
     return refuse("is not the downlink channel of a band that has an uplink to go with it");
   }
   rules.fill(cell.duplex, band->duplex);
-  rules.require(cell.duplex, [&] { return cell.duplex == band->duplex; },
-                fmt::format("contradicts EARFCN {}, which is in {} band {}", cell.earfcn, duplex_name(band->duplex), band->number));
-  rules.require(cell.prbs, [&] { return !channels_of(*band, cell.prbs).empty(); },
-                fmt::format("is wider than band {}", band->number));
+  rules.require(
+      cell.duplex, [&] { return cell.duplex == band->duplex; },
+      fmt::format("contradicts EARFCN {}, which is in {} band {}", cell.earfcn, duplex_name(band->duplex),
+                  band->number));
+  rules.require(
+      cell.prbs, [&] { return !channels_of(*band, cell.prbs).empty(); },
+      fmt::format("is wider than band {}", band->number));
   if (!lte::fits_band(cell.earfcn, cell.prbs)) {
-    refuse(fmt::format("puts part of a {} MHz carrier outside band {}", rules.key(cell.prbs).settings().value, band->number));
+    refuse(fmt::format("puts part of a {} MHz carrier outside band {}", rules.key(cell.prbs).settings().value,
+                       band->number));
   }
 }
 
@@ -76,14 +87,16 @@ void settle_tdd(Rules& rules, Cell& cell) {
     return;
   }
   if (cell.cyclic_prefix == lte::CyclicPrefix::extended) rules.fill(cell.tdd.special_subframe, 6);
-  rules.require(cell.tdd.special_subframe,
-                [&] { return cell.tdd.special_subframe < lte::special_subframe_configs(cell.cyclic_prefix); },
-                "does not exist with the extended cyclic prefix (TS 36.211 Table 4.2-1)");
+  rules.require(
+      cell.tdd.special_subframe,
+      [&] { return cell.tdd.special_subframe < lte::special_subframe_configs(cell.cyclic_prefix); },
+      "does not exist with the extended cyclic prefix (TS 36.211 Table 4.2-1)");
 }
 
 std::vector<std::string> allowed_configs(const Cell& cell) {
   std::vector<std::string> configs;
-  for (const lte::Pattern pattern : lte::allowed_patterns(cell)) configs.push_back(std::to_string(pattern.index()));
+  for (const lte::Pattern pattern : lte::allowed_patterns(cell))
+    configs.push_back(std::to_string(pattern.index()));
   std::sort(configs.begin(), configs.end());
   return configs;
 }
@@ -97,13 +110,15 @@ void settle_eimta(const Rules& rules, CellEntry& entry) {
   int& reference = cell.eimta->dl_reference;
   const int sib1 = cell.tdd.config;
   rules.fill(reference, lte::is_eimta_pair(sib1, 2) ? 2 : lte::is_eimta_pair(sib1, 4) ? 4 : 5);
-  rules.require(reference, [&] { return lte::is_eimta_pair(sib1, reference); },
-                fmt::format("has uplink where tdd.config {} has downlink (TS 36.213 §13.1)", sib1));
+  rules.require(
+      reference, [&] { return lte::is_eimta_pair(sib1, reference); },
+      fmt::format("has uplink where tdd.config {} has downlink (TS 36.213 §13.1)", sib1));
   for (const int config : entry.patterns) {
     if (lte::is_allowed_pattern(sib1, reference, lte::Pattern(config))) continue;
     rules.refuse(entry.patterns,
                  fmt::format("configuration {} does not keep the downlink of tdd.config {} and the uplink of "
-                             "dl_reference {} (TS 36.213 §13.1)", config, sib1, reference),
+                             "dl_reference {} (TS 36.213 §13.1)",
+                             config, sib1, reference),
                  alternatives(allowed_configs(cell)) + ", a list of those, or auto");
   }
 }
@@ -128,11 +143,13 @@ void settle_srs(const Rules& rules, Cell& cell) {
   int widest = 0;
   while (lte::srs_prbs(cell.prbs, widest, 0) > room) ++widest;
   rules.fill(srs.bandwidth_config, widest);
-  rules.require(srs.bandwidth_config, [&] { return lte::srs_prbs(cell.prbs, srs.bandwidth_config, 0) <= cell.prbs; },
-                fmt::format("sounds {} PRBs, and the carrier has {} (TS 36.211 §5.5.3.2)",
-                            lte::srs_prbs(cell.prbs, srs.bandwidth_config, 0), cell.prbs));
-  rules.require(srs.subframe_config, [&] { return lte::is_valid(cell, srs); },
-                "is reserved in TDD (TS 36.211 Table 5.5.3.3-2)");
+  rules.require(
+      srs.bandwidth_config, [&] { return lte::srs_prbs(cell.prbs, srs.bandwidth_config, 0) <= cell.prbs; },
+      fmt::format("sounds {} PRBs, and the carrier has {} (TS 36.211 §5.5.3.2)",
+                  lte::srs_prbs(cell.prbs, srs.bandwidth_config, 0), cell.prbs));
+  rules.require(
+      srs.subframe_config, [&] { return lte::is_valid(cell, srs); },
+      "is reserved in TDD (TS 36.211 Table 5.5.3.3-2)");
 }
 
 // Whether every opportunity is inside the carrier, and clear of the others of its subframe.
@@ -151,8 +168,8 @@ bool prach_fits(const Cell& cell) {
 
 std::string frame_text(const Cell& cell) {
   if (!cell.is_tdd()) return "FDD (TS 36.211 Table 5.7.1-2)";
-  return fmt::format("tdd.config {} with special subframe {} (TS 36.211 Tables 5.7.1-1 and -4)", cell.tdd.config,
-                     cell.tdd.special_subframe);
+  return fmt::format("tdd.config {} with special subframe {} (TS 36.211 Tables 5.7.1-1 and -4)",
+                     cell.tdd.config, cell.tdd.special_subframe);
 }
 
 void settle_prach(const Rules& rules, Cell& cell) {
@@ -173,8 +190,9 @@ void settle_prach(const Rules& rules, Cell& cell) {
   };
   rules.require(prach.config_index, has_room,
                 fmt::format("has more opportunities side by side than {} PRBs hold", cell.prbs));
-  rules.require(prach.root_sequence, [&] { return prach.root_sequence < lte::preamble_format(cell).length - 1; },
-                "is past the last root of preamble format 4 (TS 36.211 Table 5.7.2-5)");
+  rules.require(
+      prach.root_sequence, [&] { return prach.root_sequence < lte::preamble_format(cell).length - 1; },
+      "is past the last root of preamble format 4 (TS 36.211 Table 5.7.2-5)");
   rules.require(prach.zero_correlation_zone, suits_sequence,
                 "does not exist for preamble format 4 (TS 36.211 Table 5.7.2-3)");
 }
@@ -205,13 +223,16 @@ bool every_si_message_can_be_sent(const Cell& cell) {
 }
 
 void check_windows(const Rules& rules, Cell& cell) {
-  rules.require(cell.rach.response_window_ms, [&] { return every_preamble_can_be_answered(cell); },
-                "leaves no downlink subframe to answer a preamble in");
+  rules.require(
+      cell.rach.response_window_ms, [&] { return every_preamble_can_be_answered(cell); },
+      "leaves no downlink subframe to answer a preamble in");
   const int period_ms = lte::kSubframesPerFrame * cell.si.period_frames;
-  rules.require(cell.si.messages, [&] { return cell.si.messages * cell.si.window_ms <= period_ms; },
-                fmt::format("windows of {} ms do not fit a period of {} ms", cell.si.window_ms, period_ms));
-  rules.require(cell.si.window_ms, [&] { return every_si_message_can_be_sent(cell); },
-                "leaves a message no downlink subframe to go in");
+  rules.require(
+      cell.si.messages, [&] { return cell.si.messages * cell.si.window_ms <= period_ms; },
+      fmt::format("windows of {} ms do not fit a period of {} ms", cell.si.window_ms, period_ms));
+  rules.require(
+      cell.si.window_ms, [&] { return every_si_message_can_be_sent(cell); },
+      "leaves a message no downlink subframe to go in");
 }
 
 }  // namespace
@@ -221,10 +242,12 @@ void settle_carrier(Rules& rules, CellEntry& entry) {
   settle_band(rules, cell);
   settle_tdd(rules, cell);
   settle_eimta(rules, entry);
-  rules.require(cell.phich.ng, [&] { return has_room_for_control(cell); },
-                "leaves the control region too little room for a common DCI (TS 36.213 §9.1.1)");
-  rules.require(cell.pucch.n_cs_an, [&] { return cell.pucch.n_cs_an % cell.pucch.delta_shift == 0; },
-                fmt::format("is not a multiple of delta_shift {} (TS 36.211 §5.4)", cell.pucch.delta_shift));
+  rules.require(
+      cell.phich.ng, [&] { return has_room_for_control(cell); },
+      "leaves the control region too little room for a common DCI (TS 36.213 §9.1.1)");
+  rules.require(
+      cell.pucch.n_cs_an, [&] { return cell.pucch.n_cs_an % cell.pucch.delta_shift == 0; },
+      fmt::format("is not a multiple of delta_shift {} (TS 36.211 §5.4)", cell.pucch.delta_shift));
   settle_srs(rules, cell);
   settle_prach(rules, cell);
   check_windows(rules, cell);
@@ -235,8 +258,9 @@ void settle_layout(const Rules& rules, Cell& cell, const lte::Population& popula
   rules.fill(cell.pucch.n1_an, lte::auto_n1_an(cell, population));
   rules.fill(cell.pucch.nka_an, lte::auto_nka_an(cell));
   rules.fill(cell.prach.frequency_offset, lte::auto_prach_offset(cell, population));
-  rules.require(cell.prach.frequency_offset, [&] { return prach_fits(cell); },
-                fmt::format("leaves the PRACH no room within the carrier's {} PRBs", cell.prbs));
+  rules.require(
+      cell.prach.frequency_offset, [&] { return prach_fits(cell); },
+      fmt::format("leaves the PRACH no room within the carrier's {} PRBs", cell.prbs));
 }
 
 void check_capacity(const Rules& rules, const CellEntry& entry, const lte::Population& population) {
@@ -261,7 +285,8 @@ void check_band_width(Rules& rules, Cell& cell, bool on_air) {
     const std::string why = fmt::format("is not a bandwidth of band {} (TS 36.101 Table 5.6.1-1)", widths.band);
     if (on_air) rules.require(cell.prbs, has_width, why);
     if (!has_width()) {
-      rules.warn(cell.prbs, fmt::format("{} {}, so a hardware radio would refuse it", rules.key(cell.prbs).settings().value, why));
+      rules.warn(cell.prbs, fmt::format("{} {}, so a hardware radio would refuse it",
+                                        rules.key(cell.prbs).settings().value, why));
     }
   }
 }

@@ -13,7 +13,8 @@ constexpr int64_t kMaxSeed = (int64_t{1} << 53) - 1;
 
 void declare_sim(Key& parent, sim::Scenario& scenario) {
   Key& key = parent.section("sim", "The software UEs' world.");
-  key.value("seed", scenario.seed, whole<uint64_t>(0, kMaxSeed), "Fixes every random draw; `--seed` overrides it.");
+  key.value("seed", scenario.seed, whole<uint64_t>(0, kMaxSeed),
+            "Fixes every random draw; `--seed` overrides it.");
   key.value("first_sfn", scenario.first_sfn, whole(0, lte::kFramesPerCycle - 1),
             "The frame that a simulation starts in. A late one lets a short run cross the wrap.");
 }
@@ -22,8 +23,9 @@ void settle_ues(Rules& rules, FileEntries& file) {
   std::vector<sim::UeSetup>& ues = file.scenario.ues;
   for (UeEntry& entry : file.ues) {
     settle_ue(rules, entry, file.cells.front().cell);
-    rules.require(entry.count, [&] { return std::ssize(ues) + entry.count <= kMaxFileUes; },
-                  fmt::format("brings the file to more than {} UEs", kMaxFileUes));
+    rules.require(
+        entry.count, [&] { return std::ssize(ues) + entry.count <= kMaxFileUes; },
+        fmt::format("brings the file to more than {} UEs", kMaxFileUes));
     ues.insert(ues.end(), entry.count, entry.setup);
   }
 }
@@ -42,8 +44,9 @@ lte::Population settle_population(const Rules& rules, sim::Scenario& scenario) {
 void check_fixed_mcs(const Rules& rules, sim::Scenario& scenario) {
   const auto has_qam256 = [](const sim::UeSetup& ue) { return ue.settings.profile.dl_qam256; };
   if (std::none_of(scenario.ues.begin(), scenario.ues.end(), has_qam256)) return;
-  rules.require(scenario.mac.dl_mcs, [&] { return scenario.mac.dl_mcs != 28; },
-                "is for retransmissions only with 256QAM (TS 36.213 Table 7.1.7.1-1A)");
+  rules.require(
+      scenario.mac.dl_mcs, [&] { return scenario.mac.dl_mcs != 28; },
+      "is for retransmissions only with 256QAM (TS 36.213 Table 7.1.7.1-1A)");
 }
 
 void settle_radio(Rules& rules, FileEntries& file) {
@@ -62,7 +65,8 @@ void settle_radio(Rules& rules, FileEntries& file) {
 
 void declare_file(Key& root, FileEntries& file) {
   root.list("cells", file.cells, lte::kMaxCarriers, "The carriers. This version has one.", declare_cell);
-  root.list("ues", file.ues, kMaxFileUes, "Software UEs, in groups that are alike. With no list there are none.", declare_ue);
+  root.list("ues", file.ues, kMaxFileUes,
+            "Software UEs, in groups that are alike. With no list there are none.", declare_ue);
   declare_mac(root, file.scenario.mac);
   declare_radio(root, file.scenario.radio);
   declare_sim(root, file.scenario);

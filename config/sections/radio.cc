@@ -7,7 +7,8 @@ constexpr int kMaxCpus = 1024;
 
 Type<radio::Reference> reference() {
   using radio::Reference;
-  return one_of<Reference>({{"internal", Reference::internal}, {"external", Reference::external}, {"gpsdo", Reference::gpsdo}});
+  return one_of<Reference>(
+      {{"internal", Reference::internal}, {"external", Reference::external}, {"gpsdo", Reference::gpsdo}});
 }
 
 void declare_uhd(Key& key, radio::Settings& radio) {
@@ -23,12 +24,15 @@ void declare_uhd(Key& key, radio::Settings& radio) {
   key.value("lock_timeout_s", radio.lock_timeout_s, real(0, 3600), "How long to wait for those to lock.");
   key.value("master_clock_hz", radio.master_clock_hz, optional(real<double>(1e5, 1e9), "auto"),
             "auto suits the device's family.");
-  key.value("continuous", radio.continuous, boolean(),
-            "Sends zeros between bursts, so that the transmitter stays on. It needs a receive port of its own.");
-  key.value("lead_in_us", radio.lead_in_us, real(0, 500), "Zeros before each burst, while the transmitter settles.");
+  key.value(
+      "continuous", radio.continuous, boolean(),
+      "Sends zeros between bursts, so that the transmitter stays on. It needs a receive port of its own.");
+  key.value("lead_in_us", radio.lead_in_us, real(0, 500),
+            "Zeros before each burst, while the transmitter settles.");
   key.value("tx_advance_us", radio.tx_advance_us, real(-500, 500),
             "Sends this much early, for the delay through both front ends.");
-  key.value("backoff_db", radio.backoff_db, real(0, 60), "How far a full subframe's mean power is below full scale.");
+  key.value("backoff_db", radio.backoff_db, real(0, 60),
+            "How far a full subframe's mean power is below full scale.");
 }
 
 void declare_zmq(Key& parent, radio::ZmqSettings& zmq) {
@@ -44,7 +48,8 @@ void declare_zmq(Key& parent, radio::ZmqSettings& zmq) {
 }
 
 void declare_files(Key& parent, radio::FileSettings& file) {
-  Key& key = parent.section("file", file, "The file radio's SigMF recordings, named from the working directory.");
+  Key& key =
+      parent.section("file", file, "The file radio's SigMF recordings, named from the working directory.");
   key.value("rx", file.rx, text(), "What is received; with none, silence.");
   key.value("tx", file.tx, text(), "Where transmissions go; with none, nowhere.");
   key.value("loop", file.loop, boolean(), "Starts `rx` again at its end, instead of ending the run.");
@@ -53,7 +58,8 @@ void declare_files(Key& parent, radio::FileSettings& file) {
 void declare_realtime(Key& parent, radio::RealtimeSettings& realtime) {
   Key& key = parent.section("realtime", realtime, "What `ebb run` and `ebb ue` ask of the operating system.");
   key.value("priority", realtime.priority, whole(0, 99), "SCHED_FIFO's priority; 0 leaves scheduling alone.");
-  key.value("cpus", realtime.cpus, list_of(whole(0, kMaxCpus - 1), kMaxCpus), "The CPUs to run on; with none, any.");
+  key.value("cpus", realtime.cpus, list_of(whole(0, kMaxCpus - 1), kMaxCpus),
+            "The CPUs to run on; with none, any.");
   key.value("lock_memory", realtime.lock_memory, boolean(), "Keeps the process out of swap.");
 }
 
@@ -61,11 +67,14 @@ void declare_realtime(Key& parent, radio::RealtimeSettings& realtime) {
 
 void declare_radio(Key& parent, radio::Settings& settings) {
   using radio::Driver;
-  Key& key = parent.section("radio", settings,
-                            "The radio of `ebb run` and `ebb ue`. From `args` to `backoff_db` the keys are UHD's.");
-  key.value("driver", settings.driver,
-            one_of<Driver>({{"loopback", Driver::loopback}, {"uhd", Driver::uhd}, {"zmq", Driver::zmq}, {"file", Driver::file}}),
-            "`ebb sim` always uses loopback.");
+  Key& key =
+      parent.section("radio", settings,
+                     "The radio of `ebb run` and `ebb ue`. From `args` to `backoff_db` the keys are UHD's.");
+  key.value(
+      "driver", settings.driver,
+      one_of<Driver>(
+          {{"loopback", Driver::loopback}, {"uhd", Driver::uhd}, {"zmq", Driver::zmq}, {"file", Driver::file}}),
+      "`ebb sim` always uses loopback.");
   declare_uhd(key, settings);
   declare_zmq(key, settings.zmq);
   declare_files(key, settings.file);
@@ -76,15 +85,17 @@ void declare_channel(Key& parent, radio::ChannelSettings& settings) {
   using Model = radio::ChannelModel;
   using radio::Correlation;
   Key& key = parent.section("channel", settings, "What lies between the eNB and the UE (TS 36.104 Annex B).");
-  key.value("model", settings.model,
-            one_of<Model>({{"awgn", Model::awgn}, {"epa", Model::epa}, {"eva", Model::eva}, {"etu", Model::etu}}),
-            "The fading profile; awgn does not fade.");
+  key.value(
+      "model", settings.model,
+      one_of<Model>({{"awgn", Model::awgn}, {"epa", Model::epa}, {"eva", Model::eva}, {"etu", Model::etu}}),
+      "The fading profile; awgn does not fade.");
   key.value("snr_db", settings.snr_db, real(-30, 100),
             "Per resource element and receive antenna, both ways, with the uplink at its nominal level.");
   key.value("doppler_hz", settings.doppler_hz, real(0, radio::kMaxDopplerHz),
             "The largest Doppler shift; 0 freezes the fading.");
   key.value("correlation", settings.correlation,
-            one_of<Correlation>({{"low", Correlation::low}, {"medium", Correlation::medium}, {"high", Correlation::high}}),
+            one_of<Correlation>(
+                {{"low", Correlation::low}, {"medium", Correlation::medium}, {"high", Correlation::high}}),
             "How alike the antennas fade.");
   key.value("delay_us", settings.delay_us, real(0, radio::kMaxDelayUs), "One way, rounded to whole samples.");
   key.value("frequency_offset_hz", settings.frequency_offset_hz, real(-30'000, 30'000),

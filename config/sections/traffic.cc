@@ -32,7 +32,8 @@ void settle_flow(const Rules& rules, traffic::Flow& flow) {
   const bool packets = rules.is_given(flow.mbps) || rules.is_given(flow.packet_bytes);
   const bool files = rules.is_given(flow.files_per_s) || rules.is_given(flow.file_kb);
   if (packets == files) {
-    rules.refuse(flow.model, packets ? "this mixes the keys of packets and of files" : "this names no traffic", kFlows);
+    rules.refuse(flow.model, packets ? "this mixes the keys of packets and of files" : "this names no traffic",
+                 kFlows);
   }
   if (packets) {
     rules.key(flow.files_per_s).hide();
@@ -54,9 +55,11 @@ void declare_traffic(Key& parent, std::vector<TrafficEntry>& entries) {
     if (index == 0) entry.flows = traffic::Settings{}.channels[0];
     lte::LogicalChannel& channel = entry.channel;
     channel.lcid = kFirstLcid + index;
-    declare_flow(key, "dl", entry.flows.dl, "What arrives for the UE. After the first channel, none by default.");
+    declare_flow(key, "dl", entry.flows.dl,
+                 "What arrives for the UE. After the first channel, none by default.");
     declare_flow(key, "ul", entry.flows.ul, "What it has to send.");
-    key.automatic("lcid", channel.lcid, whole(kFirstLcid, 10), "The channel's identity. auto counts up from 3.");
+    key.automatic("lcid", channel.lcid, whole(kFirstLcid, 10),
+                  "The channel's identity. auto counts up from 3.");
     key.value("priority", channel.priority, whole(1, 16), "1 is served first.");
     key.value("guaranteed_kbps", channel.guaranteed_kbps, whole(0, 1'000'000),
               "Served in each direction before the other channels get more than theirs.");
@@ -74,9 +77,10 @@ void settle_traffic(const Rules& rules, std::vector<TrafficEntry>& entries, lte:
   settings.channels.clear();
   for (TrafficEntry& entry : entries) {
     const auto is_same = [&](const lte::LogicalChannel& other) { return other.lcid == entry.channel.lcid; };
-    rules.require(entry.channel.lcid,
-                  [&] { return std::none_of(profile.channels.begin(), profile.channels.end(), is_same); },
-                  "is taken by an earlier channel");
+    rules.require(
+        entry.channel.lcid,
+        [&] { return std::none_of(profile.channels.begin(), profile.channels.end(), is_same); },
+        "is taken by an earlier channel");
     settle_flow(rules, entry.flows.dl);
     settle_flow(rules, entry.flows.ul);
     entry.flows.lcid = entry.channel.lcid;

@@ -18,31 +18,40 @@ void declare_capabilities(Key& key, UeProfile& ue) {
   key.value("release", ue.release, whole_in({8, 12}), "8 is a legacy UE, which keeps to SIB1's pattern.");
   key.automatic("category", ue.category, whole(1, 12),
                 "The UE category (TS 36.306 §4.1). auto is 5, or 11 with 256QAM.");
-  key.automatic("ack_mode", ue.ack_mode,
-                one_of<AckMode>({{"bundling", AckMode::bundling}, {"multiplexing", AckMode::multiplexing}, {"format3", AckMode::format3}}),
-                "How a TDD UE acknowledges several subframes at once. auto is multiplexing (format 1b with channel "
-                "selection); with the timing of configuration 5, format3, or bundling for release 8.");
-  key.automatic("transmission_mode", ue.transmission_mode, whole(1, 4), "auto is 1 with one port, and 2 with two.");
+  key.automatic(
+      "ack_mode", ue.ack_mode,
+      one_of<AckMode>({{"bundling", AckMode::bundling},
+                       {"multiplexing", AckMode::multiplexing},
+                       {"format3", AckMode::format3}}),
+      "How a TDD UE acknowledges several subframes at once. auto is multiplexing (format 1b with channel "
+      "selection); with the timing of configuration 5, format3, or bundling for release 8.");
+  key.automatic("transmission_mode", ue.transmission_mode, whole(1, 4),
+                "auto is 1 with one port, and 2 with two.");
   key.value("dl_qam256", ue.dl_qam256, boolean(), "256QAM in the downlink.");
   key.automatic("ul_qam64", ue.ul_qam64, boolean(), "64QAM in the uplink. auto is true in categories 5 and 8.");
   key.value("p_a_db", ue.p_a_db, pdsch_power_offset(), "P_A, the PDSCH's power over that of CRS.");
   key.value("ack_with_csi", ue.ack_with_csi, boolean(),
             "Sends HARQ-ACK and a periodic report together. Without, the report is dropped.");
-  key.unbuilt<std::string>("control", "pdcch", one_of<std::string>({{"pdcch", "pdcch"}, {"epdcch", "epdcch"}}), "EPDCCH");
-  key.unbuilt("carriers", {0}, list_of(whole(0, lte::kMaxCarriers - 1), lte::kMaxCarriers), "carrier aggregation");
+  key.unbuilt<std::string>("control", "pdcch", one_of<std::string>({{"pdcch", "pdcch"}, {"epdcch", "epdcch"}}),
+                           "EPDCCH");
+  key.unbuilt("carriers", {0}, list_of(whole(0, lte::kMaxCarriers - 1), lte::kMaxCarriers),
+              "carrier aggregation");
   key.unbuilt("cross_carrier", false, boolean(), "cross-carrier scheduling");
 }
 
 void declare_drx(Key& parent, std::optional<lte::DrxConfig>& drx) {
-  Key* key = parent.optional_section("drx", drx, "Discontinuous reception (TS 36.321 §5.7). Its timers count the subframes that have a PDCCH.");
+  Key* key = parent.optional_section(
+      "drx", drx,
+      "Discontinuous reception (TS 36.321 §5.7). Its timers count the subframes that have a PDCCH.");
   if (key == nullptr) return;
   key->value("cycle_ms", drx->cycle_ms,
-             whole_in({10, 20, 32, 40, 64, 80, 128, 160, 256, 320, 512, 640, 1024, 1280, 2048, 2560}), "The long cycle.");
+             whole_in({10, 20, 32, 40, 64, 80, 128, 160, 256, 320, 512, 640, 1024, 1280, 2048, 2560}),
+             "The long cycle.");
   key->value("on_duration", drx->on_duration,
              whole_in({1, 2, 3, 4, 5, 6, 8, 10, 20, 30, 40, 50, 60, 80, 100, 200}),
              "How long the UE is awake at the start of each.");
-  key->value("inactivity", drx->inactivity,
-             whole_in({1, 2, 3, 4, 5, 6, 8, 10, 20, 30, 40, 50, 60, 80, 100, 200, 300, 500, 750, 1280, 1920, 2560}),
+  key->value("inactivity", drx->inactivity, whole_in({1,  2,  3,  4,   5,   6,   8,   10,  20,   30,   40,
+                                                      50, 60, 80, 100, 200, 300, 500, 750, 1280, 1920, 2560}),
              "How long a new transmission keeps it awake.");
   key->value("retransmission", drx->retransmission, whole_in({1, 2, 4, 6, 8, 16, 24, 33}),
              "How long it waits for a retransmission.");
@@ -59,7 +68,8 @@ void declare_sps(Key& parent, const char* name, std::optional<lte::SpsConfig>& s
 void declare_presence(Key& parent, ue::Presence& presence) {
   Key& key = parent.section("presence", presence, "When the UE comes and goes.");
   key.value("start_ms", presence.start_ms, whole(0, kDayMs), "It is switched off until then.");
-  key.value("stay_ms", presence.stay_ms, optional(whole(1, kDayMs)), "How long a connection lasts; with null, for good.");
+  key.value("stay_ms", presence.stay_ms, optional(whole(1, kDayMs)),
+            "How long a connection lasts; with null, for good.");
   key.value("absence_ms", presence.absence_ms, optional(whole(0, kDayMs)),
             "How long it is then switched off; with null, it does not come back.");
   key.value("random", presence.random, boolean(), "Stay and absence are the means of exponential draws.");
@@ -78,25 +88,32 @@ void declare_loss(Key& parent, ue::Loss& loss) {
 void settle_category(const Rules& rules, UeProfile& ue) {
   const auto category = [&] { return lte::ue_category(ue.category).value_or(lte::Category{}); };
   const bool legacy = ue.release == 8;
-  rules.require(ue.dl_qam256, [&] { return !legacy || !ue.dl_qam256; }, "needs release 12");
+  rules.require(
+      ue.dl_qam256, [&] { return !legacy || !ue.dl_qam256; }, "needs release 12");
   if (ue.dl_qam256) rules.fill(ue.category, kQam256Category);
-  rules.require(ue.category, [&] { return !legacy || ue.category <= 5; }, "is not a category of release 8");
-  rules.require(ue.category, [&] { return !ue.dl_qam256 || lte::max_dl_block_bits(ue, 1) >= 8 * lte::kMaxBlockBytes; },
-                "cannot take the blocks of 256QAM (TS 36.306 Table 4.1-1)");
+  rules.require(
+      ue.category, [&] { return !legacy || ue.category <= 5; }, "is not a category of release 8");
+  rules.require(
+      ue.category, [&] { return !ue.dl_qam256 || lte::max_dl_block_bits(ue, 1) >= 8 * lte::kMaxBlockBytes; },
+      "cannot take the blocks of 256QAM (TS 36.306 Table 4.1-1)");
   rules.fill(ue.ul_qam64, category().ul_qam64);
-  rules.require(ue.ul_qam64, [&] { return !legacy || !ue.ul_qam64 || category().ul_qam64; },
-                "needs category 5 in release 8 (TS 36.306 Table 4.1-2)");
+  rules.require(
+      ue.ul_qam64, [&] { return !legacy || !ue.ul_qam64 || category().ul_qam64; },
+      "needs category 5 in release 8 (TS 36.306 Table 4.1-2)");
 }
 
 void settle_transmission_mode(const Rules& rules, ue::Settings& settings, const lte::Cell& cell) {
   int& mode = settings.profile.transmission_mode;
   rules.fill(mode, cell.ports);
-  rules.require(mode, [&] { return mode == 1 || cell.ports == 2; }, "needs a cell with `ports: 2`");
+  rules.require(
+      mode, [&] { return mode == 1 || cell.ports == 2; }, "needs a cell with `ports: 2`");
   const int layers = lte::ue_category(settings.profile.category).value_or(lte::Category{}).layers;
-  rules.require(mode, [&] { return mode < 3 || layers > 1; },
-                "has two layers, and category 1 takes one (TS 36.306 Table 4.1-1)");
-  rules.require(mode, [&] { return mode < 3 || settings.rx_antennas > 1; },
-                "has two layers, which takes `rx_antennas: 2`");
+  rules.require(
+      mode, [&] { return mode < 3 || layers > 1; },
+      "has two layers, and category 1 takes one (TS 36.306 Table 4.1-1)");
+  rules.require(
+      mode, [&] { return mode < 3 || settings.rx_antennas > 1; },
+      "has two layers, which takes `rx_antennas: 2`");
 }
 
 // TS 36.213 §10.1.2 and §10.1.3.
@@ -112,17 +129,26 @@ void settle_ack_mode(const Rules& rules, UeProfile& ue, const lte::Cell& cell) {
       return "is not open to a UE that follows eIMTA (TS 36.213 §10.1.3)";
     }
     if (ue.ack_mode == AckMode::multiplexing && long_window) {
-      return "acknowledges four subframes at most, and the timing of configuration 5 has nine (TS 36.213 §10.1.3)";
+      return "acknowledges four subframes at most, and the timing of configuration 5 has nine (TS 36.213 "
+             "§10.1.3)";
     }
     return "";
   };
-  rules.require(ue.ack_mode, [&] { return fault().empty(); }, fault());
+  rules.require(
+      ue.ack_mode, [&] { return fault().empty(); }, fault());
 }
 
 }  // namespace
 
 Type<float> pdsch_power_offset() {
-  return one_of<float>({{"-6", -6.F}, {"-4.77", -4.77F}, {"-3", -3.F}, {"-1.77", -1.77F}, {"0", 0.F}, {"1", 1.F}, {"2", 2.F}, {"3", 3.F}});
+  return one_of<float>({{"-6", -6.F},
+                        {"-4.77", -4.77F},
+                        {"-3", -3.F},
+                        {"-1.77", -1.77F},
+                        {"0", 0.F},
+                        {"1", 1.F},
+                        {"2", 2.F},
+                        {"3", 3.F}});
 }
 
 void declare_ue(Key& key, UeEntry& entry) {
@@ -135,7 +161,8 @@ void declare_ue(Key& key, UeEntry& entry) {
   declare_channel(key, entry.setup.channel);
   declare_traffic(key, entry.traffic);
   declare_drx(key, settings.profile.drx);
-  declare_sps(key, "dl_sps", settings.profile.dl_sps, "Semi-persistent scheduling of the downlink (TS 36.321 §5.10).");
+  declare_sps(key, "dl_sps", settings.profile.dl_sps,
+              "Semi-persistent scheduling of the downlink (TS 36.321 §5.10).");
   declare_sps(key, "ul_sps", settings.profile.ul_sps, "Semi-persistent scheduling of the uplink.");
   declare_presence(key, settings.presence);
   declare_loss(key, settings.loss);
@@ -151,9 +178,11 @@ void settle_ue(Rules& rules, UeEntry& entry, const lte::Cell& cell) {
   if (settings.presence.absence_ms && !settings.presence.stay_ms) {
     rules.warn(settings.presence.absence_ms, "this has no effect without stay_ms");
   }
-  const bool is_last_special = cell.tdd.special_subframe == lte::special_subframe_configs(cell.cyclic_prefix) - 1;
+  const bool is_last_special =
+      cell.tdd.special_subframe == lte::special_subframe_configs(cell.cyclic_prefix) - 1;
   if (ue.release == 8 && cell.is_tdd() && is_last_special) {
-    rules.warn(cell.tdd.special_subframe, "this came with release 11, so a real release 8 UE would not know it");
+    rules.warn(cell.tdd.special_subframe,
+               "this came with release 11, so a real release 8 UE would not know it");
   }
 }
 
