@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "lte/cell.h"
+#include "traffic/endpoint.h"
 #include "ue/observer.h"
 #include "ue/phy.h"
 #include "ue/settings.h"
@@ -37,6 +38,8 @@ class Ue {
   /// Its C-RNTI, while it is connected.
   std::optional<lte::Rnti> rnti() const;
   Stats stats() const;
+  /// Its end of its traffic, which has the statistics of that.
+  const traffic::Endpoint& flows() const;
 
  private:
   class Life;

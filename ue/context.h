@@ -1,0 +1,30 @@
+#pragma once
+
+#include "lte/random.h"
+#include "traffic/endpoint.h"
+#include "ue/observer.h"
+#include "ue/phy.h"
+#include "ue/settings.h"
+#include "ue/stats.h"
+
+namespace ebb::ue {
+
+/// What the parts of one UE share, and what outlasts its connections.
+struct Context {
+  const lte::Cell& cell;
+  const Settings& settings;
+  Phy& phy;
+  Observer* observer;
+  traffic::Endpoint& flows;
+  lte::Random& random;
+  Stats& stats;
+
+  /// Draws one of the settings' losses, and counts it.
+  bool lose(float probability, int64_t& count) const {
+    const bool lost = probability > 0 && random.chance(probability);
+    count += lost ? 1 : 0;
+    return lost;
+  }
+};
+
+}  // namespace ebb::ue

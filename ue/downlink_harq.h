@@ -1,0 +1,55 @@
+#pragma once
+
+#include <array>
+#include <optional>
+
+#include "lte/grant.h"
+#include "ue/context.h"
+#include "ue/receiver.h"
+
+namespace ebb::ue {
+
+/// The downlink HARQ entity (TS 36.321 §5.3).
+class DownlinkHarq {
+ public:
+  /// What tells new data from a retransmission.
+  enum class Kind {
+    dynamic,             ///< The NDI.
+    configured,          ///< An SPS activation or occasion, always new.
+    sps_retransmission,  ///< Never new, unless the first transmission was missed.
+  };
+
+  /// By codeword.
+  struct Outcome {
+    int codewords = 0;
+    std::array<bool, lte::kMaxCodewords> ack{};
+    DecodedBlocks fresh{};  ///< Decoded for the first time.
+    bool has_new_data = false;
+
+    bool all_decoded() const { return ack[0] && (codewords == 1 || ack[1]); }
+  };
+
+  explicit DownlinkHarq(const Context& context) : context_(context) {}
+
+  /// Decodes what `dci` assigns into `process`. None if it assigns nothing that the subframe can carry.
+  std::optional<Outcome> receive(const lte::Dci& dci, Kind kind, int process, const lte::UeProfile& profile,
+                                 lte::AssignmentContext assignment_context, Receiver& receiver);
+  /// Whatever comes next is new data.
+  void flush() { blocks_ = {}; }
+
+ private:
+  struct Block {
+    std::optional<bool> ndi{};  ///< None before the first assignment, and after one by SPS.
+    bool sps = false;
+    int bits = 0;
+    bool decoded = false;
+    bool has_soft_bits = false;
+
+    bool is_repeated_by(Kind kind, const lte::DciBlock& fields) const;
+  };
+
+  const Context& context_;
+  std::array<std::array<Block, lte::kMaxCodewords>, kDlProcesses> blocks_{};
+};
+
+}  // namespace ebb::ue

@@ -1,0 +1,156 @@
+#include "ue/sample_phy.h"
+
+#include <algorithm>
+#include <vector>
+
+#include "lte/control_region.h"
+#include "lte/dci.h"
+#include "lte/search_space.h"
+#include "phy/downlink/receiver.h"
+#include "ue/sample_transmitter.h"
+
+namespace ebb::ue {
+namespace {
+
+class SamplePhy final : public Phy {
+ public:
+  SamplePhy(const lte::Cell& cell, int rx_antennas, radio::Radio& radio, int64_t start_time)
+      : cell_(cell),
+        subframe_samples_(cell.samples_per_subframe()),
+        radio_(radio),
+        time_(start_time),
+        samples_(rx_antennas * subframe_samples_),
+        synchronizer_({.cell = cell, .antennas = rx_antennas, .pci = cell.pci}),
+        receiver_(cell, rx_antennas),
+        soft_buffers_(lte::kMaxCodewords * kDlProcesses),
+        transmitter_(cell, radio) {
+    for (int antenna = 0; antenna < rx_antennas; ++antenna) {
+      antennas_.push_back(std::span(samples_).subspan(antenna * subframe_samples_, subframe_samples_));
+    }
+  }
+
+  bool receive() override {
+    const int64_t time = time_;
+    const radio::Fault fault = take(subframe_samples_);
+    if (fault == radio::Fault::none) {
+      phy::DownlinkSamples samples;
+      std::copy(antennas_.begin(), antennas_.end(), samples.begin());
+      synchronizer_.push(time, samples);
+    }
+    if (fault != radio::Fault::none || !locked()) transmitter_.end_burst();
+    return !radio::is_final(fault);
+  }
+
+  // One sample keeps the UE in step with the radio.
+  bool sleep() override {
+    transmitter_.end_burst();
+    return !radio::is_final(take(1));
+  }
+
+  bool locked() const override {
+    const lte::Cell& found = synchronizer_.found_cell();
+    return synchronizer_.locked() && found.prbs == cell_.prbs && found.duplex == cell_.duplex &&
+           found.cyclic_prefix == cell_.cyclic_prefix && found.ports == cell_.ports &&
+           found.phich.ng == cell_.phich.ng && found.phich.duration == cell_.phich.duration;
+  }
+
+  std::optional<lte::Tti> next_subframe() override {
+    while (const auto subframe = synchronizer_.next()) {
+      // A search ends with subframes that are too old to answer.
+      if (!locked() || subframe->time + (kUplinkLead - 1) * subframe_samples_ <= time_) continue;
+      subframe_ = *subframe;
+      return subframe_.tti;
+    }
+    return std::nullopt;
+  }
+
+  void open(lte::SubframeKind kind) override { receiver_.begin(subframe_, kind); }
+
+  FoundDcis find_dcis(const DciSearch& search) override {
+    FoundDcis dcis;
+    if (!receiver_.has_signal()) return dcis;
+    const int cces = lte::cce_count(cell_, subframe_.tti, receiver_.cfi());
+    lte::Bounded<lte::CceRange, kMaxCandidates> candidates;
+    const auto add = [&candidates](const lte::Candidates& more) {
+      for (const lte::CceRange& candidate : more) {
+        if (std::find(candidates.begin(), candidates.end(), candidate) == candidates.end()) {
+          candidates.push_back(candidate);
+        }
+      }
+    };
+    const int seed = search.dedicated ? lte::search_space_seed(search.c_rnti, subframe_.tti) : 0;
+    for (const int level : lte::kAggregationLevels) {
+      if (search.common) add(lte::common_candidates(cces, level));
+      if (search.dedicated) add(lte::ue_candidates(seed, cces, level));
+    }
+    for (const phy::FoundDci& dci :
+         receiver_.find_dcis(search.rnti, candidates, lte::dci_size(cell_, search.format))) {
+      dcis.push_back({dci.cces, dci.payload});
+    }
+    return dcis;
+  }
+
+  bool read_phich(lte::PhichResource resource) override { return receiver_.phich(resource); }
+
+  DecodedBlocks decode_pdsch(const lte::Pdsch& pdsch, const CodewordRequests& requests) override {
+    std::array<phy::CodewordSink, lte::kMaxCodewords> sinks{};
+    for (int codeword = 0; codeword < pdsch.codewords.size(); ++codeword) {
+      const CodewordRequest& request = requests[codeword];
+      if (!request.wanted) continue;
+      sinks[codeword].data = std::span(blocks_[codeword]).first(pdsch.codewords[codeword].bytes());
+      if (!request.soft_buffer) continue;
+      sinks[codeword].soft = &soft_buffers_[*request.soft_buffer];
+      if (request.new_data) sinks[codeword].soft->reset();
+    }
+    const auto passed = receiver_.decode_pdsch(pdsch, sinks);
+    DecodedBlocks blocks;
+    for (int codeword = 0; codeword < lte::kMaxCodewords; ++codeword) {
+      if (passed[codeword]) blocks[codeword] = sinks[codeword].data;
+    }
+    return blocks;
+  }
+
+  lte::CsiReport measure_csi(const lte::UeProfile& profile, int rank) override {
+    return receiver_.measure_csi(profile, rank);
+  }
+
+  void send(const lte::UeTransmission& transmission, int advance_ts) override {
+    transmitter_.send(transmission, subframe_.time + kUplinkLead * subframe_samples_, advance_ts,
+                      synchronizer_.frequency_offset_hz());
+  }
+
+ private:
+  /// Sixteen of the UE's own and six common ones (TS 36.213 Table 9.1.1-1).
+  static constexpr int kMaxCandidates = 22;
+
+  /// Receives the last `count` samples of the next millisecond.
+  radio::Fault take(int count) {
+    auto buffers = antennas_;
+    for (std::span<radio::Sample>& buffer : buffers) buffer = buffer.first(count);
+    const radio::Reception reception = radio_.receive(time_ + subframe_samples_ - count, buffers);
+    time_ = reception.fault == radio::Fault::none ? time_ + subframe_samples_ : std::max(time_, reception.next);
+    return reception.fault;
+  }
+
+  lte::Cell cell_;
+  int subframe_samples_;
+  radio::Radio& radio_;
+  int64_t time_;  ///< Of the next sample to receive.
+  std::vector<radio::Sample> samples_;
+  lte::Bounded<std::span<radio::Sample>, lte::kMaxAntennas> antennas_{};
+  phy::Synchronizer synchronizer_;
+  phy::AlignedSubframe subframe_{};
+  phy::DownlinkReceiver receiver_;
+  std::vector<phy::SoftBuffer> soft_buffers_;
+  std::array<std::array<uint8_t, lte::kMaxBlockBytes>, lte::kMaxCodewords> blocks_{};
+  SampleTransmitter transmitter_;
+};
+
+}  // namespace
+
+std::unique_ptr<Phy> make_sample_phy(const lte::Cell& cell, int rx_antennas, radio::Radio& radio,
+                                     int64_t start_time) {
+  return std::make_unique<SamplePhy>(cell, rx_antennas, radio, start_time);
+}
+
+}  // namespace ebb::ue

@@ -1,0 +1,209 @@
+#include "ue/ue.h"
+
+#include <cmath>
+#include <cstdlib>
+
+#include "ue/broadcast_reader.h"
+#include "ue/mac.h"
+
+namespace ebb::ue {
+namespace {
+
+// A connection outlives this long without the cell (T310).
+constexpr int kOutageMs = 1000;
+// How far the cell's time may be from the UE's own after an outage, if it is still the same cell.
+constexpr int kClockToleranceMs = 5;
+// After a failure the UE waits up to this long, so that UEs that failed together try again apart.
+constexpr int kRetryMs = 100;
+
+bool is_empty(const lte::UeTransmission& transmission) {
+  return !transmission.pusch && !transmission.pucch && !transmission.preamble && transmission.srs.empty();
+}
+
+}  // namespace
+
+/// What lies above the MAC: coming and going, camping on the cell, and deciding to connect.
+class Ue::Life {
+ public:
+  Life(const lte::Cell& cell, const Settings& settings, int index, uint64_t seed, Phy& phy, Observer* observer)
+      : cell_(cell),
+        settings_(settings),
+        index_(index),
+        flows_(settings.traffic, traffic::Direction::uplink, index, seed),
+        random_(lte::mix(seed, kStream + index)),
+        context_{cell_, settings_, phy, observer, flows_, random_, stats_},
+        receiver_(context_),
+        broadcast_(context_, receiver_, index),
+        on_ms_(settings.presence.start_ms) {}
+
+  bool step() {
+    ++clock_ms_;
+    if (!is_on()) return context_.phy.sleep();
+    if (!context_.phy.receive()) return false;
+    while (const std::optional<lte::Tti> tti = context_.phy.next_subframe()) {
+      if (is_on()) follow(*tti);
+    }
+    if (!context_.phy.locked()) camped_ = false;
+    if (mac_ && clock_ms_ - last_heard_ms_ > kOutageMs) fail();
+    return true;
+  }
+
+  State state() const {
+    if (!is_on()) return State::off;
+    if (mac_) return connected_ ? State::connected : State::connecting;
+    return camped_ ? State::idle : State::searching;
+  }
+  std::optional<lte::Rnti> rnti() const { return connected_ ? std::optional(stats_.rnti) : std::nullopt; }
+  const Stats& stats() const { return stats_; }
+  const traffic::Endpoint& flows() const { return flows_; }
+
+ private:
+  /// Keeps the UE's own draws apart from those of its traffic and its channel.
+  static constexpr uint64_t kStream = 0x7565'0000'0000;
+
+  bool is_on() const { return on_ms_ && clock_ms_ >= *on_ms_; }
+
+  int64_t duration_ms(int mean_ms) {
+    return settings_.presence.random ? std::llround(random_.exponential(mean_ms)) : mean_ms;
+  }
+
+  /// Takes the next subframe from the PHY, and first any that it skipped.
+  void follow(lte::Tti tti) {
+    if (mac_) {
+      const int64_t gap = tti - last_tti_;
+      const bool same_cell = camped_ || std::abs(gap - (clock_ms_ - last_heard_ms_)) <= kClockToleranceMs;
+      if (gap <= 0 || gap > kOutageMs || !same_cell) fail();
+    }
+    for (lte::Tti missed = last_tti_ + 1; mac_ && missed < tti; ++missed) {
+      receiver_.begin(missed, mac_->pattern(missed).kind(missed), false);
+      mac_->run(missed);
+      review(missed);
+    }
+    if (!camped_) {
+      ++stats_.acquisitions;
+      broadcast_.forget();
+    }
+    camped_ = true;
+    last_tti_ = tti;
+    last_heard_ms_ = clock_ms_;
+    live(tti);
+  }
+
+  void live(lte::Tti tti) {
+    receiver_.begin(tti, (mac_ ? mac_->pattern(tti) : cell_.pattern()).kind(tti), true);
+    broadcast_.read_system_information(tti);
+    if (broadcast_.read_paging(tti)) {
+      paged_ = true;
+      // The eNB pages only a UE that it has no connection with; a page may just have crossed the setup.
+      if (connected_ && clock_ms_ - connected_ms_ > kOutageMs) fail();
+    }
+    if (!mac_ && is_on() && clock_ms_ >= retry_ms_ && (paged_ || !settings_.presence.wait_for_page)) {
+      mac_.emplace(context_, receiver_,
+                   traffic::ConnectionRequest{index_, static_cast<uint32_t>(random_.next())});
+    }
+    if (!mac_) return context_.phy.send({.tti = tti + kUplinkLead}, 0);
+
+    Mac::Uplink uplink = mac_->run(tti);
+    lte::UeTransmission& transmission = uplink.transmission;
+    if (transmission.pusch && context_.lose(settings_.loss.ul_block, stats_.lost.ul_blocks)) {
+      transmission.pusch.reset();
+      transmission.uci = {};
+    }
+    if (context_.observer != nullptr && !is_empty(transmission))
+      context_.observer->sent(mac_->rnti(), transmission);
+    context_.phy.send(transmission, uplink.advance_ts);
+    review(tti);
+  }
+
+  /// Acts on what has become of the connection.
+  void review(lte::Tti tti) {
+    switch (mac_->status()) {
+      case Mac::Status::connecting:
+        break;
+      case Mac::Status::connected:
+        if (!connected_) connect();
+        if (!leave_ms_ || clock_ms_ < *leave_ms_ || leaving_) break;
+        leaving_ = true;
+        settings_.presence.goodbye ? mac_->say_goodbye(tti) : leave();
+        break;
+      case Mac::Status::rejected:
+        ++stats_.rejections;
+        retry_ms_ = clock_ms_ + mac_->wait_ms() + random_.below(kRetryMs);
+        disconnect();
+        break;
+      case Mac::Status::failed:
+        fail();
+        break;
+      case Mac::Status::left:
+        leave();
+        break;
+    }
+  }
+
+  void connect() {
+    connected_ = true;
+    connected_ms_ = clock_ms_;
+    ++stats_.connections;
+    stats_.rnti = mac_->rnti();
+    if (const auto stay_ms = settings_.presence.stay_ms) leave_ms_ = clock_ms_ + duration_ms(*stay_ms);
+  }
+
+  void disconnect() {
+    if (connected_) flows_.reset();
+    mac_.reset();
+    connected_ = leaving_ = false;
+  }
+
+  void fail() {
+    if (leaving_) return leave();
+    if (connected_) ++stats_.link_failures;
+    retry_ms_ = clock_ms_ + random_.below(kRetryMs);
+    disconnect();
+  }
+
+  void leave() {
+    ++stats_.departures;
+    disconnect();
+    camped_ = paged_ = false;
+    const auto absence_ms = settings_.presence.absence_ms;
+    on_ms_ = absence_ms ? std::optional(clock_ms_ + 1 + duration_ms(*absence_ms)) : std::nullopt;
+  }
+
+  const lte::Cell cell_;
+  const Settings settings_;
+  const int index_;
+  traffic::Endpoint flows_;
+  lte::Random random_;
+  Stats stats_{};
+  const Context context_;
+  Receiver receiver_;
+  BroadcastReader broadcast_;
+  std::optional<Mac> mac_{};
+
+  // Times on the UE's own clock, which counts steps and so runs without a cell.
+  int64_t clock_ms_ = -1;
+  std::optional<int64_t> on_ms_;  ///< None once it is gone for good.
+  int64_t retry_ms_ = 0;
+  int64_t connected_ms_ = 0;
+  std::optional<int64_t> leave_ms_{};
+  int64_t last_heard_ms_ = 0;
+
+  lte::Tti last_tti_{};
+  bool camped_ = false;
+  bool paged_ = false;
+  bool connected_ = false;
+  bool leaving_ = false;
+};
+
+Ue::Ue(const lte::Cell& cell, const Settings& settings, int index, uint64_t seed, Phy& phy, Observer* observer)
+    : life_(std::make_unique<Life>(cell, settings, index, seed, phy, observer)) {}
+
+Ue::~Ue() = default;
+
+bool Ue::step() { return life_->step(); }
+State Ue::state() const { return life_->state(); }
+std::optional<lte::Rnti> Ue::rnti() const { return life_->rnti(); }
+Stats Ue::stats() const { return life_->stats(); }
+const traffic::Endpoint& Ue::flows() const { return life_->flows(); }
+
+}  // namespace ebb::ue
