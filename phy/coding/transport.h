@@ -15,6 +15,8 @@
 namespace ebb::phy {
 
 inline constexpr int kMaxCodeBlocks = 16;
+/// 256QAM on every element of 100 PRBs.
+inline constexpr int kMaxCodedBits = 100 * 12 * 14 * 8;
 inline constexpr int kDefaultTurboIterations = 8;
 
 /// How one transport block fills one codeword.
@@ -61,6 +63,9 @@ class TransportEncoder {
 class SoftBuffer {
  public:
   explicit SoftBuffer(int max_transport_bits = 8 * lte::kMaxBlockBytes);
+  SoftBuffer(SoftBuffer&&) noexcept;
+  SoftBuffer& operator=(SoftBuffer&&) noexcept;
+  ~SoftBuffer();
 
   /// Forgets everything: call it for new data. A block of another size than the last also starts afresh.
   void reset() { transport_bits_ = 0; }
@@ -68,9 +73,10 @@ class SoftBuffer {
  private:
   friend class TransportDecoder;
   enum class Held : uint8_t { nothing, soft_bits, bytes };
+  struct Slot;
 
   int capacity_;  ///< In code blocks.
-  std::unique_ptr<Llr[]> memory_;
+  std::unique_ptr<Slot[]> slots_;
   int transport_bits_ = 0;
   std::array<Held, kMaxCodeBlocks> held_{};
 };

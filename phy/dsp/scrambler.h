@@ -10,6 +10,9 @@
 
 namespace ebb::phy {
 
+/// The longest sequence: 256QAM on every element of 110 PRBs.
+inline constexpr int kMaxSequenceBytes = 110 * 12 * 14;
+
 /// Fills `sequence` with c(0), c(1), ..., packed. `seed` is c_init.
 void gold_sequence(uint32_t seed, std::span<uint8_t> sequence);
 
