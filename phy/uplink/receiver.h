@@ -12,19 +12,19 @@ namespace ebb::phy {
 /// One whole, aligned subframe from each of the cell's receive antennas.
 using UplinkSamples = std::array<std::span<const std::complex<float>>, lte::kMaxAntennas>;
 
-/// The eNB's uplink of one carrier. It knows nothing of level, channel or noise, owns the HARQ soft buffers, and
-/// allocates only when it is made.
+/// The eNB's uplink of one carrier. It knows nothing of level, channel or noise, owns the HARQ soft buffers,
+/// and allocates only when it is made.
 ///
-/// receive() does a subframe in one call. A task graph runs the same work in stages, with the same result at any
-/// thread count:
+/// receive() does a subframe in one call. A task graph runs the same work in stages, with the same result at
+/// any thread count:
 ///
 ///     begin -+- demodulate, per antenna -+- receive_pucch
 ///            |                           +- receive_pusch, per entry of the request
 ///            |                           +- receive_srs
 ///            +- receive_prach
 ///
-/// Several subframes may be in flight, each in its own slot, provided that the calls of receive_prach keep their
-/// order and that no soft buffer is in two of them.
+/// Several subframes may be in flight, each in its own slot, provided that the calls of receive_prach keep
+/// their order and that no soft buffer is in two of them.
 class UplinkReceiver {
  public:
   struct Capacity {
@@ -39,7 +39,8 @@ class UplinkReceiver {
   ~UplinkReceiver();
 
   /// Call it for every subframe with uplink or UpPTS, even with an empty request: a long preamble may run on.
-  void receive(const UplinkSamples& samples, const lte::UplinkRequest& request, lte::UplinkIndication& indication);
+  void receive(const UplinkSamples& samples, const lte::UplinkRequest& request,
+               lte::UplinkIndication& indication);
 
   /// Clears and sizes `indication`. All three arguments must live until the slot's last stage has returned.
   void begin(int slot, const UplinkSamples& samples, const lte::UplinkRequest& request,

@@ -16,11 +16,11 @@ class UplinkTransmitter {
   UplinkTransmitter& operator=(UplinkTransmitter&&) noexcept;
   ~UplinkTransmitter();
 
-  /// Overwrites all cell.samples_per_subframe() `samples`, and returns false if they are all zero. Timing advance
-  /// is the caller's to apply. UpPTS is the end of a special subframe.
+  /// Overwrites all cell.samples_per_subframe() `samples`, and returns false if they are all zero. Timing
+  /// advance is the caller's to apply. UpPTS is the end of a special subframe.
   ///
-  /// A preamble of formats 1 to 3 is named in its first subframe only. Its rest comes out of the calls for the one
-  /// or two subframes after, so make those even with nothing else to send.
+  /// A preamble of formats 1 to 3 is named in its first subframe only. Its rest comes out of the calls for the
+  /// one or two subframes after, so make those even with nothing else to send.
   bool transmit(const lte::UeTransmission& transmission, std::span<std::complex<float>> samples);
 
  private:

@@ -1,0 +1,40 @@
+#pragma once
+
+// The uplink receiver's vector loops. No array needs alignment, but each must be readable and writable up to
+// the next multiple of eight complex values, as an AlignedVector or a Grid is.
+
+#include <span>
+
+#include "phy/dsp/complex.h"
+
+namespace ebb::phy {
+
+/// One antenna's part of one symbol. Its channel is `mean` + time × `drift`.
+struct Branch {
+  const Complex* received = nullptr;
+  const Complex* mean = nullptr;
+  const Complex* drift = nullptr;
+  float weight = 0;  ///< One over the noise power.
+};
+
+/// Combines and equalises by MMSE: out = turn · Σ w·conj(h)·y / (1 + Σ w·|h|²). Returns the mean square error,
+/// which is the mean of 1 / (1 + Σ w·|h|²).
+float equalise(std::span<const Branch> branches, float time, Complex turn, std::span<Complex> out);
+
+/// The distance between the rows that combine_rows() reads, and the length of each.
+inline constexpr int kRowStride = 16;
+/// out = Σ conj(weights[l]) · row l
+void combine_rows(const Complex* rows, std::span<const Complex> weights, Complex* out);
+
+/// out[n] = Σ taps[i] · in[n·step + i]. Each part of a tap is given twice in a row, and their number is a
+/// multiple of 16. `out` needs no padding.
+void decimate(const Complex* in, int step, std::span<const float> real_taps, const float* imaginary_taps,
+              std::span<Complex> out);
+
+/// out += |in|²
+void accumulate_power(std::span<const Complex> in, float* out);
+
+/// The highest of a multiple of 16 values, none of which is negative.
+float maximum(std::span<const float> values);
+
+}  // namespace ebb::phy
