@@ -12,9 +12,8 @@ constexpr int kSymbolGroup = 4;
 }  // namespace
 
 PdschEncoder::PdschEncoder(const lte::Cell& cell) : mapper_(cell) {
-  const int max_bits = cell.symbols() * cell.subcarriers() * lte::bits_per_symbol(lte::Modulation::qam256);
   for (int codeword = 0; codeword < cell.ports; ++codeword) {
-    bits_[codeword].resize(packed_bytes(max_bits));
+    bits_[codeword].resize(packed_bytes(max_coded_bits(cell)));
     symbols_[codeword].resize(cell.subcarriers() + kSymbolGroup);
   }
 }

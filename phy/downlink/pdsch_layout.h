@@ -60,6 +60,11 @@ class PdschLayout {
   int elements_ = 0;
 };
 
+/// No codeword has more.
+constexpr int max_coded_bits(const lte::Cell& cell) {
+  return cell.symbols() * cell.subcarriers() * lte::bits_per_symbol(lte::Modulation::qam256);
+}
+
 /// One past the last symbol of a PDSCH.
 int pdsch_end_symbol(const lte::Cell& cell, const lte::Pdsch& pdsch);
 

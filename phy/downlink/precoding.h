@@ -20,6 +20,7 @@ struct Precoding {
   bool alternates = false;
 
   int codewords() const { return kind == Kind::two_layers ? 2 : 1; }
+  int ports() const { return kind == Kind::single_port ? 1 : 2; }
 };
 
 /// Of PBCH, PCFICH, PHICH and PDCCH, whose ports together have the power of one CRS.

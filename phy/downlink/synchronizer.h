@@ -47,7 +47,7 @@ class Synchronizer {
   void push(int64_t time, const DownlinkSamples& samples);
 
   /// The next subframe that is complete, uplink ones included. Its samples last until the next call of either
-  /// function. The first after a search are up to 30 ms old, as the search has looked that far ahead.
+  /// function. The first after a search are up to 20 ms old, as the search has looked that far ahead.
   std::optional<AlignedSubframe> next();
 
   bool locked() const;

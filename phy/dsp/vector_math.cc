@@ -93,6 +93,19 @@ void accumulate(std::span<const Complex> a, Complex gain, Complex* out) {
   });
 }
 
+void accumulate_power(std::span<const Complex> a, float gain, float* out) {
+  const Wide d;
+  size_t i = 0;
+  for (; i + 2 * kWidth <= a.size(); i += 2 * kWidth) {
+    hn::Vec<Wide> real;
+    hn::Vec<Wide> imaginary;
+    hn::LoadInterleaved2(d, reinterpret_cast<const float*>(&a[i]), real, imaginary);
+    const auto powers = hn::MulAdd(real, real, hn::Mul(imaginary, imaginary));
+    hn::StoreU(hn::MulAdd(powers, hn::Set(d, gain), hn::LoadU(d, out + i)), d, out + i);
+  }
+  for (; i < a.size(); ++i) out[i] += gain * power(a[i]);
+}
+
 void weighted_sum(int length, std::span<const Complex* const> rows, const float* weights, Complex* out) {
   assert(!rows.empty() && rows.size() <= 4);
   switch (rows.size()) {
@@ -154,6 +167,7 @@ HWY_EXPORT(scale);
 HWY_EXPORT(multiply);
 HWY_EXPORT(multiply_conjugate);
 HWY_EXPORT(accumulate);
+HWY_EXPORT(accumulate_power);
 HWY_EXPORT(weighted_sum);
 HWY_EXPORT(rotate);
 HWY_EXPORT(correlate);
@@ -170,6 +184,10 @@ void multiply_conjugate(std::span<const Complex> a, const Complex* b, Complex* o
 
 void accumulate(std::span<const Complex> a, Complex gain, Complex* out) {
   HWY_DYNAMIC_DISPATCH(accumulate)(a, gain, out);
+}
+
+void accumulate_power(std::span<const Complex> a, float gain, float* out) {
+  HWY_DYNAMIC_DISPATCH(accumulate_power)(a, gain, out);
 }
 
 void weighted_sum(int length, std::span<const Complex* const> rows, const float* weights, Complex* out) {

@@ -20,6 +20,8 @@ void multiply(std::span<const Complex> a, const Complex* b, Complex* out);
 void multiply_conjugate(std::span<const Complex> a, const Complex* b, Complex* out);
 /// out += gain · a
 void accumulate(std::span<const Complex> a, Complex gain, Complex* out);
+/// out += gain · |a|²
+void accumulate_power(std::span<const Complex> a, float gain, float* out);
 /// out = Σ weights[i] · rows[i], over one to four rows.
 void weighted_sum(int length, std::span<const Complex* const> rows, const float* weights, Complex* out);
 /// out[n] = a[n] · exp(2πj·(start + n·step))

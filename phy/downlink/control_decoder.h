@@ -1,0 +1,58 @@
+#pragma once
+
+#include "phy/coding/crc.h"
+#include "phy/downlink/control_layout.h"
+#include "phy/downlink/equalizer.h"
+#include "phy/downlink/receiver.h"
+
+namespace ebb::phy {
+
+/// PCFICH, PHICH and PDCCH of one subframe. DownlinkReceiver documents the functions that it passes on.
+class ControlDecoder {
+ public:
+  explicit ControlDecoder(const lte::Cell& cell);
+
+  /// Reads the PCFICH, and equalises the region that it announces.
+  void begin(lte::Tti tti, Equalizer& equalizer);
+
+  int cfi() const { return cfi_; }
+  bool phich(lte::PhichResource resource) const;
+  FoundDcis find_dcis(lte::Rnti rnti, std::span<const lte::CceRange> candidates, int bits);
+
+ private:
+  static constexpr int kBitsPerReg = 8;
+  using CandidateLlrs = std::array<Llr, kMaxAggregation * lte::kBitsPerCce>;
+
+  /// Over some elements, in units of the noise: the power that was received beyond the noise, and the power
+  /// that a PDCCH would bring.
+  struct Occupancy {
+    float received = 0;
+    float expected = 0;
+  };
+  struct Attempt {
+    lte::CceRange cces{};
+    int bits = 0;
+    CheckedBits decoded{};
+  };
+
+  void read_symbol(int symbol, Equalizer& equalizer);
+  int likeliest_cfi() const;
+  std::span<Llr> gather(std::span<const Reg> regs, CandidateLlrs& llrs) const;
+  std::span<Llr> descrambled(lte::CceRange cces, CandidateLlrs& llrs) const;
+  Occupancy occupancy(int cce);
+  bool is_occupied(lte::CceRange cces);
+  CheckedBits decode(lte::CceRange cces, int bits);
+  float evidence(lte::CceRange cces, const CheckedBits& decoded) const;
+
+  lte::Cell cell_;
+  ControlLayout layout_;
+  lte::Tti tti_{};
+  int cfi_ = 1;
+  SoftSymbols region_;  ///< In the order of the groups.
+  AlignedVector<Llr> llrs_;
+  std::array<uint8_t, kMaxCces * lte::kRegsPerCce> sequence_{};
+  std::array<Occupancy, kMaxCces> occupancy_{};  ///< Zeros until it is measured.
+  lte::Bounded<Attempt, 64> attempts_;
+};
+
+}  // namespace ebb::phy
