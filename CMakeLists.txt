@@ -16,6 +16,8 @@ find_package(TBB REQUIRED)
 find_package(yaml-cpp REQUIRED)
 find_library(LIQUID_LIBRARY liquid REQUIRED)
 pkg_check_modules(FFTW REQUIRED IMPORTED_TARGET fftw3f)
+pkg_check_modules(UHD REQUIRED IMPORTED_TARGET uhd)
+pkg_check_modules(ZMQ REQUIRED IMPORTED_TARGET libzmq)
 include(cmake/highway.cmake)
 
 # Who may include whom; docs/architecture.md says why.
@@ -25,7 +27,8 @@ ebb_layer(config USES lte SEES mac/settings.h radio/settings.h sim/settings.h tr
 ebb_layer(phy USES lte LINKS ebb_highway PkgConfig::FFTW)
 ebb_layer(mac/pdu USES lte)
 ebb_layer(mac USES lte mac/pdu EXCEPT pdu)
-ebb_layer(radio USES lte LINKS ebb_highway ${LIQUID_LIBRARY} fmt::fmt nlohmann_json::nlohmann_json)
+ebb_layer(radio USES lte
+          LINKS ebb_highway ${LIQUID_LIBRARY} PkgConfig::UHD PkgConfig::ZMQ fmt::fmt nlohmann_json::nlohmann_json)
 ebb_layer(traffic USES lte)
 ebb_layer(upper USES lte mac traffic)
 ebb_layer(enb USES lte phy mac radio upper LINKS TBB::tbb fmt::fmt spdlog::spdlog)

@@ -2,7 +2,7 @@
 
 #include <limits>
 
-#include "lte/tti.h"
+#include "radio/drivers.h"
 #include "radio/tape.h"
 
 namespace ebb::radio {
@@ -36,12 +36,10 @@ struct Recorder::Tapes {
 
 Recorder::Recorder(Radio& radio, const lte::Cell& cell, const std::string& name, Backlog backlog)
     : radio_(radio),
-      tapes_(new Tapes{
-          .downlink{name + "-dl", describe(cell, cell.ports, "Downlink"), backlog},
-          .uplink{name + "-ul", describe(cell, cell.rx_antennas, "Uplink"), backlog},
-          .frame = lte::kSubframesPerFrame * cell.samples_per_subframe(),
-          .uplink_lead =
-              cell.is_tdd() ? lte::kTddOffsetTs * cell.samples_per_subframe() / lte::kTsPerSubframe : 0}) {}
+      tapes_(new Tapes{.downlink{name + "-dl", describe(cell, cell.ports, "Downlink"), backlog},
+                       .uplink{name + "-ul", describe(cell, cell.rx_antennas, "Uplink"), backlog},
+                       .frame = lte::kSubframesPerFrame * cell.samples_per_subframe(),
+                       .uplink_lead = uplink_lead(cell)}) {}
 
 Recorder::~Recorder() = default;
 

@@ -30,8 +30,8 @@ enum class Driver { loopback, uhd, zmq, file };
 /// Where a USRP takes its frequency or its time from.
 enum class Reference { internal, external, gpsdo };
 
-/// UE i's antenna a has the downlink on `port` + 2i + 100a and the uplink on the port after it. Each end binds
-/// the ports that it sends on.
+/// UE i has the downlink of antenna port p on `port` + 2i + 100p, and its uplink on `port` + 2i + 1. Each end
+/// binds the ports that it sends on.
 struct ZmqSettings {
   std::string bind = "127.0.0.1";
   std::string peer = "127.0.0.1";

@@ -43,7 +43,7 @@ std::optional<Datatype> evident_datatype(std::span<const uint32_t> words) {
 
 struct SigmfReader::State {
   explicit State(const std::string& name)
-      : metadata(read_metadata(name)), path(data_path(name)), file(open_file(path, "rb")) {
+      : metadata(read_metadata(name)), path(data_path(name)), file(open_stream(path, "rb")) {
     const bool floats = metadata.datatype == Datatype::cf32_le;
     const char* label = floats ? "cf32_le" : "ci16_le";
     const int channels = metadata.info.channels;
@@ -191,6 +191,13 @@ Recording read_recording(const std::string& name, std::optional<double> sample_r
   return recording;
 }
 
+bool same_recording(const std::string& name, const std::string& other) {
+  struct stat first {};
+  struct stat second {};
+  return stat(data_path(name).c_str(), &first) == 0 && stat(data_path(other).c_str(), &second) == 0 &&
+         first.st_dev == second.st_dev && first.st_ino == second.st_ino;
+}
+
 struct SigmfWriter::State {
   std::string path;
   File file;
@@ -200,7 +207,7 @@ struct SigmfWriter::State {
 
 SigmfWriter::SigmfWriter(const std::string& name, const RecordingInfo& info) {
   write_metadata(name, info);
-  state_ = std::make_unique<State>(State{data_path(name), open_file(data_path(name), "wb"), info.channels,
+  state_ = std::make_unique<State>(State{data_path(name), open_stream(data_path(name), "wb"), info.channels,
                                          std::vector<Sample>(kBlock * info.channels)});
 }
 

@@ -50,6 +50,9 @@ struct Recording {
 /// All of a recording at once.
 Recording read_recording(const std::string& name, std::optional<double> sample_rate = {});
 
+/// Whether both names lead to one recording that exists.
+bool same_recording(const std::string& name, const std::string& other);
+
 /// Writes cf32_le. The metadata is written first, so the recording is valid however the program ends.
 class SigmfWriter {
  public:

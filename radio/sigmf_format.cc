@@ -41,7 +41,7 @@ std::string data_path(const std::string& name) { return stem(name) + ".sigmf-dat
 void reject(const std::string& path, const std::string& why) { throw std::invalid_argument(path + ": " + why); }
 void fail_io(const std::string& path) { throw Error(path + ": " + std::generic_category().message(errno)); }
 
-File open_file(const std::string& path, const char* mode) {
+File open_stream(const std::string& path, const char* mode) {
   File file(std::fopen(path.c_str(), mode));
   if (!file) reject(path, std::generic_category().message(errno));
   return file;
@@ -51,7 +51,7 @@ Metadata read_metadata(const std::string& name) {
   const std::string path = meta_path(name);
   Json root;
   try {
-    root = Json::parse(open_file(path, "rb").get());
+    root = Json::parse(open_stream(path, "rb").get());
   } catch (const Json::exception& error) {
     const std::string what = error.what();
     reject(path, "not valid JSON:" + what.substr(what.find(']') + 1));
@@ -114,7 +114,7 @@ void write_metadata(const std::string& name, const RecordingInfo& info) {
   root["annotations"] = Json::array();
 
   const std::string path = meta_path(name);
-  const File file = open_file(path, "wb");
+  const File file = open_stream(path, "wb");
   if (std::fputs((root.dump(2) + "\n").c_str(), file.get()) < 0 || std::fflush(file.get()) != 0) fail_io(path);
 }
 

@@ -32,7 +32,7 @@ struct CloseFile {
 using File = std::unique_ptr<std::FILE, CloseFile>;
 
 /// `mode` is fopen's.
-File open_file(const std::string& path, const char* mode);
+File open_stream(const std::string& path, const char* mode);
 /// Throws Error with errno's text.
 [[noreturn]] void fail_io(const std::string& path);
 /// Throws std::invalid_argument.

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "radio/realtime.h"
+
 namespace ebb::radio {
 namespace {
 
@@ -39,6 +41,7 @@ void Tape::write(int64_t position, ConstBuffers channels) {
 
 // It polls, so that the TTI path makes no system call to wake it.
 void Tape::drain() {
+  leave_real_time();
   try {
     int64_t position = 0;
     for (bool last = false; !last;) {

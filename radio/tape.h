@@ -24,7 +24,6 @@ class Tape {
   /// Writes what waits and completes the file. Throws Error if any writing failed.
   void close();
 
-  bool failed() const { return failed_; }
   int64_t dropped_samples() const { return dropped_; }
 
  private:

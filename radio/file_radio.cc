@@ -1,0 +1,83 @@
+#include <algorithm>
+
+#include "radio/drivers.h"
+#include "radio/sigmf.h"
+#include "radio/sigmf_format.h"
+#include "radio/tape.h"
+
+namespace ebb::radio {
+namespace {
+
+class FileRadio final : public Radio {
+ public:
+  FileRadio(const FileSettings& settings, const Station& station)
+      : loop_(settings.loop), position_(station.ue ? 0 : -uplink_lead(station.cell)) {
+    const double rate = station.cell.sample_rate();
+    if (!settings.rx.empty()) {
+      reader_.emplace(settings.rx, rate);
+      if (reader_->info().channels < station.rx_channels()) {
+        reject(meta_path(settings.rx), "it has one channel, and there are two receive antennas");
+      }
+      if (!settings.tx.empty() && same_recording(settings.rx, settings.tx)) {
+        reject(meta_path(settings.tx), "radio.file.tx would overwrite radio.file.rx");
+      }
+    }
+    if (!settings.tx.empty()) {
+      tape_.emplace(settings.tx, RecordingInfo{.sample_rate = rate, .channels = station.tx_channels()},
+                    Backlog::wait);
+    }
+  }
+
+  int64_t start() override { return position_; }
+
+  Reception receive(int64_t time, Buffers channels) override {
+    if (time < position_) return {count(Fault::overflow), position_};
+    const int size = length(channels[0]);
+    if (!reader_) {
+      silence(channels);
+      position_ = time + size;
+      return {Fault::none, position_};
+    }
+    try {
+      while (position_ < time + size) {
+        const bool dropping = position_ < time;
+        const int got = reader_->read(dropping ? slice(channels, 0, std::min<int64_t>(size, time - position_))
+                                               : slice(channels, position_ - time, time + size - position_));
+        position_ += got;
+        if (got > 0) continue;
+        if (!loop_ || reader_->length() == 0) return {Fault::ended, position_};
+        reader_->rewind();
+      }
+    } catch (const Error& error) {
+      failure_ = error.what();
+      return {Fault::lost, position_};
+    }
+    return {Fault::none, position_};
+  }
+
+  Fault transmit(int64_t time, ConstBuffers channels, Burst /*burst*/) override {
+    if (tape_) tape_->write(time, channels);
+    return Fault::none;
+  }
+
+  void stop() override {
+    if (tape_) tape_->close();
+  }
+
+  std::string failure() const override { return failure_; }
+
+ private:
+  bool loop_;
+  int64_t position_;
+  std::optional<SigmfReader> reader_;
+  std::optional<Tape> tape_;
+  std::string failure_;
+};
+
+}  // namespace
+
+std::unique_ptr<Radio> open_file(const FileSettings& settings, const Station& station) {
+  return std::make_unique<FileRadio>(settings, station);
+}
+
+}  // namespace ebb::radio
