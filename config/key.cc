@@ -202,12 +202,9 @@ void Key::refuse_unknown(const Node& child, const Key& root) const {
   for (const auto& key : children_) known.push_back(key->name_);
   const std::string name = plain_node(child.key).brief();
   std::string why = fmt::format("unknown key; the nearest is {}", nearest(name, known));
-  const bool is_bare = child.kind == Kind::blank;
   if (const Key* elsewhere = root.find_anywhere(name)) {
     why += fmt::format(", and there is {}", elsewhere->path_);
-  } else if (is_bare && name.front() >= '0' && name.front() <= '9') {
-    why = "unknown key; inside { } a comma ends a value, so write decimals with a point";
-  } else if (is_bare && name.find_first_of(":=") != std::string::npos) {
+  } else if (child.kind == Kind::blank && name.find_first_of(":=") != std::string::npos) {
     why = "unknown key; a colon and a space must part a key from its value";
   } else if (this == &root && child.kind == Kind::map) {
     why += " (a key that only carries an anchor must start with x-)";

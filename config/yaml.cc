@@ -115,6 +115,15 @@ class Builder : public YAML::EventHandler {
 
   void take_key(Open& map, Node key) {
     if (!key.is_scalar()) throw Error(key.place, path(), key.brief() + " cannot be a key", "a word");
+    const bool starts_with_digit = key.value.find_first_of("0123456789") == 0;
+    if (starts_with_digit && !map.node.children.empty() && map.node.children.back().kind == Kind::plain) {
+      const Node& before = map.node.children.back();
+      if (before.place.line == key.place.line &&
+          before.place.column + std::ssize(before.value) + 1 == key.place.column) {
+        throw Error(before.place, before.key, "inside { } a comma ends a value, so write decimals with a point",
+                    before.brief() + '.' + key.brief());
+      }
+    }
     key.value = lower_case(key.value);
     map.key = std::move(key);
     map.has_key = true;

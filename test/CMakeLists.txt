@@ -1,5 +1,11 @@
 find_package(GTest REQUIRED)
 find_package(rapidcheck REQUIRED)
+find_program(PYTHON python3 REQUIRED)
+
+# A sanitizer run leaves out the suites whose names start with Slow.
+if(EBB_SANITIZE)
+  set(filter "--gtest_filter=-Slow*:*/Slow*")
+endif()
 
 # ebb_tests(<folder> <library>...): the program test_<folder>, from every source in test/<folder>.
 function(ebb_tests folder)
@@ -13,7 +19,7 @@ function(ebb_tests folder)
   target_compile_options(${name} PRIVATE -O1 -Wall -Wextra)
   target_compile_definitions(${name} PRIVATE EBB_SOURCE_DIR="..")
   target_link_libraries(${name} PRIVATE ${ARGN} GTest::gmock GTest::gtest_main rapidcheck)
-  add_test(NAME ${name} COMMAND ${name} WORKING_DIRECTORY ${PROJECT_BINARY_DIR})
+  add_test(NAME ${name} COMMAND ${name} ${filter} WORKING_DIRECTORY ${PROJECT_BINARY_DIR})
   set_tests_properties(${name} PROPERTIES ENVIRONMENT RC_PARAMS=seed=1)
 endfunction()
 
@@ -36,3 +42,31 @@ ebb_tests(upper ebb_upper)
 ebb_tests(enb ebb_enb)
 ebb_tests(ue ebb_ue)
 ebb_tests(sim ebb_sim ebb_config)
+
+# The real binary, as a user runs it.
+add_test(NAME command_line COMMAND ${PYTHON} -B -m unittest discover -p *_test.py
+         WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/tools)
+set_tests_properties(command_line PROPERTIES ENVIRONMENT EBB=$<TARGET_FILE:ebb>)
+
+# Recordings made elsewhere, which lie beside the checkout.
+add_test(NAME vectors COMMAND sh -c [[test -f "$1" || exit 77; exec "$0" "$@"]]
+         ${PYTHON} ${PROJECT_SOURCE_DIR}/../shared/vectors/check $<TARGET_FILE:ebb>)
+set_tests_properties(vectors PROPERTIES SKIP_RETURN_CODE 77)
+
+# ebb_wrong_include(<layer> <header>): with that layer's include path, the compiler does not find the header.
+function(ebb_wrong_include layer header)
+  if(NOT EXISTS ${PROJECT_SOURCE_DIR}/${header})
+    message(FATAL_ERROR "${header} is hidden from ${layer} only in that it does not exist")
+  endif()
+  set(name layering:${layer}:${header})
+  add_test(NAME ${name} COMMAND_EXPAND_LISTS COMMAND ${CMAKE_CXX_COMPILER} -M -x c++ /dev/null
+           "-I$<JOIN:$<TARGET_PROPERTY:ebb_${layer},INCLUDE_DIRECTORIES>,;-I>" -include lte/tti.h -include ${header})
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT LC_ALL=C
+                       PASS_REGULAR_EXPRESSION "${header}(: No such file|' file not found)")
+endfunction()
+
+ebb_wrong_include(lte mac/settings.h)
+ebb_wrong_include(config mac/mac.h)
+ebb_wrong_include(mac phy/dsp/grid.h)
+ebb_wrong_include(phy mac/mac.h)
+ebb_wrong_include(ue mac/mac.h)
