@@ -32,4 +32,17 @@ ExitStatus decode(CommandLine& line) {
 const Subcommand kDecode("decode", "Decode a SigMF recording into JSON Lines", decode);
 
 }  // namespace
+
+std::string hexadecimal(std::span<const uint8_t> bytes) {
+  std::string text;
+  for (const uint8_t byte : bytes) text += {"0123456789abcdef"[byte >> 4], "0123456789abcdef"[byte & 15]};
+  return text;
+}
+
+std::string bit_string(const lte::Bits& bits) {
+  std::string text;
+  for (int i = 0; i < bits.size(); ++i) text += bits[i] ? '1' : '0';
+  return text;
+}
+
 }  // namespace ebb::tools

@@ -8,7 +8,10 @@
 
 namespace ebb::tools {
 
-[[gnu::weak]] void decode_downlink(const config::DecodeCase& told, const radio::Recording& recording);
-[[gnu::weak]] void decode_uplink(const config::DecodeCase& told, const radio::Recording& recording);
+void decode_downlink(const config::DecodeCase& told, const radio::Recording& recording);
+void decode_uplink(const config::DecodeCase& told, const radio::Recording& recording);
+
+std::string hexadecimal(std::span<const uint8_t> bytes);
+std::string bit_string(const lte::Bits& bits);
 
 }  // namespace ebb::tools

@@ -42,19 +42,11 @@ void add_entry(const lte::Cell& cell, const config::Reception& entry, lte::Uplin
 }
 
 void set_bits(Json& line, const char* key, const lte::Bits& bits) {
-  std::string text;
-  for (int i = 0; i < bits.size(); ++i) text += bits[i] ? '1' : '0';
-  if (!text.empty()) line.set(key, text);
+  if (!bits.empty()) line.set(key, bit_string(bits));
 }
 
 void set_link(Json& line, const lte::LinkMeasure& link) {
   line.set("snr_db", Json::rounded(link.snr_db, 1)).set("timing_ts", Json::rounded(link.timing_ts, 1));
-}
-
-std::string hexadecimal(std::span<const uint8_t> bytes) {
-  std::string text;
-  for (const uint8_t byte : bytes) text += {"0123456789abcdef"[byte >> 4], "0123456789abcdef"[byte & 15]};
-  return text;
 }
 
 void print(const lte::UplinkRequest& request, const lte::UplinkIndication& found) {
