@@ -31,6 +31,8 @@ struct Scenario {
   uint64_t seed = 1;
   /// The SFN that a simulation starts in, 0 to 1023. A late one lets a short run cross the wrap.
   int first_sfn = 0;
+
+  lte::Tti first_subframe() const { return lte::Tti(int64_t{first_sfn} * lte::kSubframesPerFrame); }
 };
 
 }  // namespace ebb::sim

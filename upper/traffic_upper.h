@@ -32,7 +32,7 @@ struct UeRecord {
 };
 
 /// The layers above the MAC for software UEs: it knows each by its index, sets it up and serves its flows.
-class TrafficUpper final : public mac::Upper {
+class TrafficUpper : public mac::Upper {
  public:
   TrafficUpper(const lte::Cell& cell, std::span<const Subscriber> subscribers, uint64_t seed);
   /// Names the MAC that was built on this object, before its first step.
@@ -57,6 +57,9 @@ class TrafficUpper final : public mac::Upper {
   void deliver(lte::Rnti rnti, int lcid, std::span<const uint8_t> sdu) override;
   std::span<const uint8_t> system_information(int index) override;
   int pull_paging(lte::Tti tti, std::span<uint8_t> message) override;
+
+ protected:
+  const mac::Mac& attached_mac() const { return *mac_; }
 
  private:
   struct Ue {

@@ -20,7 +20,7 @@ Signal pusch_signal(Books& books, const Page& page, const Sent& sent) {
       .rnti = sent.rnti, .prbs = lte::PrbSet(prbs), .asked = reception && reception->pusch.prbs == prbs};
   const auto owed = page.puschs.find(sent.rnti);
   if (!reception && owed != page.puschs.end() && owed->second.cause == OwedPusch::Cause::nack &&
-      owed->second.prbs == prbs && !page.is_excused(sent.rnti)) {
+      owed->second.prbs == prbs && !books.is_excused(sent.rnti)) {
     books.findings.add(is_uplink(page.config, *page.tti) ? Check::grant_timing : Check::direction, *page.tti,
                        sent.rnti, "a NACK asked for a retransmission that has no place");
     signal.asked = true;

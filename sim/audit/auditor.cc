@@ -12,6 +12,8 @@ void Auditor::planned(std::span<const mac::Plan> plans) {
   audit::audit_downlink(*books_, plans[0].downlink);
   audit::audit_phichs(*books_, plans[0].downlink);
   audit::audit_uplink(*books_, plans[0].uplink);
+  for (auto& [rnti, left] : books_->grace) --left;
+  std::erase_if(books_->grace, [](const auto& entry) { return entry.second == 0; });
 }
 
 void Auditor::received(int carrier, const lte::UplinkRequest& request,
@@ -36,8 +38,7 @@ void Auditor::connected(int /*ue*/, lte::Rnti rnti, const lte::UeConfig& config)
 void Auditor::released(lte::Rnti rnti) {
   if (const audit::KnownUe* ue = books_->ue(rnti)) books_->c_rnti_by_sps.erase(ue->config.resources.sps_rnti);
   books_->ues.erase(rnti);
-  // The eNB may still honour what it had booked for the UE, but need not.
-  for (audit::Page& page : books_->pages) page.excused.push_back(rnti);
+  books_->grace[rnti] = 20;
 }
 
 const Findings& Auditor::findings() const { return books_->findings; }

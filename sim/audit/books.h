@@ -49,7 +49,6 @@ struct Page {
   std::map<lte::Rnti, OwedPusch> puschs{};
   std::vector<OwedPhich> phichs{};
   lte::PrbSet prach{};
-  std::vector<lte::Rnti> excused{};  ///< UEs that were released after the page was opened.
 
   // Once the subframe is planned.
   int config = 0;  ///< In force.
@@ -57,9 +56,6 @@ struct Page {
   std::vector<lte::Pucch> heard_pucchs{};
   std::vector<lte::PrachOccasion> heard_prachs{};
 
-  bool is_excused(lte::Rnti rnti) const {
-    return std::find(excused.begin(), excused.end(), rnti) != excused.end();
-  }
   const lte::PuschReception* pusch_of(lte::Rnti rnti) const {
     for (const lte::PuschReception& reception : heard_puschs) {
       if (reception.note.rnti == rnti) return &reception;
@@ -73,6 +69,8 @@ struct Books {
   Findings findings{};
   std::map<lte::Rnti, KnownUe> ues{};  ///< Those that are connected.
   std::map<lte::Rnti, lte::Rnti> c_rnti_by_sps{};
+  std::map<lte::Rnti, int>
+      grace{};  ///< For UEs just released: the subframes that their bookings may still run.
   std::map<int64_t, int> announced{};  ///< Configurations, by the number of the eIMTA period.
   std::array<Page, 32> pages{};
 
@@ -85,6 +83,8 @@ struct Books {
     const auto found = ues.find(rnti);
     return found == ues.end() ? nullptr : &found->second;
   }
+  /// The eNB may still honour what it had booked for a UE that it has released, but need not.
+  bool is_excused(lte::Rnti rnti) const { return grace.contains(rnti); }
   /// Until it is connected, every UE is a legacy one.
   bool is_adaptive(lte::Rnti rnti) { return cell.eimta && ue(rnti) && ue(rnti)->config.profile.release >= 12; }
   int sib1() const { return broadcast_config(cell); }

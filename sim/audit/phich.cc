@@ -29,7 +29,7 @@ void audit_phichs(Books& books, const lte::DownlinkRequest& request) {
                                    [&](const lte::Phich& phich) { return answers(phich, *owed); });
     if (sent == request.phich.end()) {
       // A grant for the same process overrides the PHICH.
-      books.require(!owed->heard || next.contains(owed->rnti) || page.is_excused(owed->rnti),
+      books.require(!owed->heard || next.contains(owed->rnti) || books.is_excused(owed->rnti),
                     Check::phich_timing, tti, owed->rnti, "a PUSCH is left without its PHICH");
     } else if (!sent->ack) {
       next.try_emplace(owed->rnti,

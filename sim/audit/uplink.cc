@@ -24,12 +24,12 @@ class UplinkAudit {
       }
     }
     for (const auto& [rnti, owed] : page_.acks) {
-      if (!page_.is_excused(rnti)) check_ack(rnti, owed);
+      if (!books_.is_excused(rnti)) check_ack(rnti, owed);
     }
     for (const lte::Pucch& pucch : page_.heard_pucchs) check_pucch(pucch);
     for (const auto& [rnti, owed] : page_.puschs) {
       // After a last transmission a NACK asks for nothing, so only the air tells whether it did.
-      require(page_.pusch_of(rnti) || owed.cause == OwedPusch::Cause::nack || page_.is_excused(rnti),
+      require(page_.pusch_of(rnti) || owed.cause == OwedPusch::Cause::nack || books_.is_excused(rnti),
               Check::grant_timing, rnti, "a granted PUSCH is not received");
     }
     for (const lte::PuschReception& reception : request_.pusch) check_pusch(reception);
@@ -47,10 +47,10 @@ class UplinkAudit {
                 (request_.prach.empty() || (uppts && preamble_subframes(cell_) == 0)),
             Check::direction, 0, "an uplink channel is expected in a downlink subframe");
     for (const auto& [rnti, owed] : page_.acks) {
-      require(page_.is_excused(rnti), Check::direction, rnti, "HARQ-ACK is due in a downlink subframe");
+      require(books_.is_excused(rnti), Check::direction, rnti, "HARQ-ACK is due in a downlink subframe");
     }
     for (const auto& [rnti, owed] : page_.puschs) {
-      require(owed.cause == OwedPusch::Cause::nack || page_.is_excused(rnti), Check::direction, rnti,
+      require(owed.cause == OwedPusch::Cause::nack || books_.is_excused(rnti), Check::direction, rnti,
               "a PUSCH is granted in a downlink subframe");
     }
     check_soundings();
@@ -96,7 +96,7 @@ class UplinkAudit {
   void check_pucch(const lte::Pucch& pucch) {
     const PucchPlace place = place_of(pucch);
     occupy(pucch.rnti, place);
-    bool its_own = page_.is_excused(pucch.rnti);
+    bool its_own = books_.is_excused(pucch.rnti);
     if (const auto owed = page_.acks.find(pucch.rnti); owed != page_.acks.end()) {
       its_own |=
           std::find(owed->second.places.begin(), owed->second.places.end(), place) != owed->second.places.end();
@@ -125,7 +125,7 @@ class UplinkAudit {
     if (const auto found = page_.puschs.find(rnti); found != page_.puschs.end()) {
       check_against(reception, found->second);
     } else {
-      require(is_sps_occasion(rnti) || page_.is_excused(rnti), Check::grant_timing, rnti,
+      require(is_sps_occasion(rnti) || books_.is_excused(rnti), Check::grant_timing, rnti,
               "a PUSCH that nothing asked for");
     }
     if (pusch.block.bits == 0) return;

@@ -1,0 +1,27 @@
+#pragma once
+
+#include "enb/metrics.h"
+#include "ue/phy.h"
+
+namespace ebb::sim {
+
+/// All that lies between the MAC and the logic of the software UEs. Step n of a simulation is step_enb(n), and
+/// then one step of every UE, in parallel, in which its PHY takes in subframe n.
+class Air {
+ public:
+  virtual ~Air() = default;
+
+  virtual ue::Phy& ue_phy(int ue) = 0;
+
+  /// Has the MAC plan subframes `first` to `first` + 3. The first step is then `first`.
+  virtual void start(lte::Tti first) = 0;
+  /// Gives the MAC uplink `tti`, has it plan `tti` + 4, and tells an enb::Observer after each.
+  virtual void step_enb(lte::Tti tti) = 0;
+  /// Completes any file.
+  virtual void finish() {}
+
+  /// The eNB's own processing time a subframe.
+  virtual enb::Percentiles tti_us() const = 0;
+};
+
+}  // namespace ebb::sim
