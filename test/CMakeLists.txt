@@ -70,6 +70,7 @@ ebb_wrong_include(config mac/mac.h)
 ebb_wrong_include(mac phy/dsp/grid.h)
 ebb_wrong_include(phy mac/mac.h)
 ebb_wrong_include(ue mac/mac.h)
+
 # Built only by name: `ninja -C build bench_kernels`.
 find_package(benchmark QUIET)
 if(benchmark_FOUND)

@@ -24,23 +24,28 @@ constexpr int kMaxBranch = kMaxInput + kMaxLlr + 1;
 constexpr int kImpossible = -3 * kMaxBranch;
 static_assert((TurboWorkspace::kMaxChunkRows + 2 * 3) * kMaxBranch <= INT16_MAX);
 
-/// How far the decoder looks. Neither a window nor a chunk knows the metrics at its edge: it finds them by
-/// warming up on its neighbour's rows, from where the last iteration stood there.
-struct Reach {
+/// Neither a window nor a chunk knows the metrics at its edge. It finds them by warming up on its neighbour's
+/// rows, from where the last iteration stood there. The fewer parity bits there are, the more rows that takes.
+struct Tuning {
   int min_window;
   int forward_warm_up;
-  int backward_warm_up;  ///< kWholeWindow runs through every chunk without a break.
+  int backward_warm_up;  ///< kWholeChunks runs through the window without a break.
+  float last_scale;
 };
-constexpr int kWholeWindow = TurboWorkspace::kMaxChunkRows;
+constexpr int kWholeChunks = TurboWorkspace::kMaxChunkRows;
 
-Reach reach_for(float code_rate) {
-  if (code_rate < 0.55F) return {32, 16, 8};
-  if (code_rate < 0.75F) return {48, 32, 16};
-  return {64, 96, kWholeWindow};
+Tuning tuning_for(float code_rate) {
+  if (code_rate < 0.55F) return {32, 16, 12, 0.9F};
+  if (code_rate < 0.72F) return {48, 32, 20, 0.9F};
+  if (code_rate < 0.85F) return {64, 32, kWholeChunks, 0.85F};
+  return {96, 96, kWholeChunks, 0.75F};
 }
 
 /// Max-log-MAP overrates its extrinsics, most of all in the first iterations. In units of 2^-15.
-int16_t extrinsic_scale(int /*half_iteration*/) { return 24576; }
+int16_t extrinsic_scale(const Tuning& tuning, int half_iteration) {
+  return static_cast<int16_t>(32768 *
+                              std::min(0.62F + 0.025F * static_cast<float>(half_iteration), tuning.last_scale));
+}
 
 /// The backward metrics at the end of the block, from one encoder's six tail bits (TS 36.212 §5.1.3.2.2).
 std::array<int16_t, kTurboStates> tail_metrics(const SoftCodeword& codeword, int size, int constituent) {
@@ -69,22 +74,23 @@ namespace {
 template <int kLanes>
 class Decoding {
  public:
-  Decoding(TurboWorkspace& work, const Reach& reach)
+  Decoding(TurboWorkspace& work, const Tuning& tuning)
       : work_(work),
+        tuning_(tuning),
         windows_(work.layout.windows),
         rows_(work.layout.rows),
         chunks_(std::max(2, (rows_ + kChunkRows - 1) / kChunkRows)),
-        forward_warm_up_(std::min(reach.forward_warm_up, rows_)),
-        backward_warm_up_(reach.backward_warm_up) {}
+        forward_warm_up_(std::min(tuning.forward_warm_up, rows_)) {}
 
   TurboResult run(const TurboTask& task, const SoftCodeword& codeword, PackedStream& block) {
     load_rows(codeword[0], work_.systematic);
     for (int half = 0; half < 2 * task.max_iterations; ++half) {
       if (half < 2) start_constituent(codeword, half);
       if (half % 2 == 0) {
-        half_iteration<0>(half == 0 ? work_.systematic : work_.constituents[0].input, extrinsic_scale(half));
+        half_iteration<0>(half == 0 ? work_.systematic : work_.constituents[0].input,
+                          extrinsic_scale(tuning_, half));
       } else {
-        half_iteration<1>(work_.constituents[1].input, extrinsic_scale(half));
+        half_iteration<1>(work_.constituents[1].input, extrinsic_scale(tuning_, half));
       }
       if (task.crc && all_decided()) {
         pack_decisions(block);
@@ -102,7 +108,7 @@ class Decoding {
   using Rows = TurboWorkspace::Rows;
   using Constituent = TurboWorkspace::Constituent;
   static constexpr D d{};
-  static constexpr int kChunkRows = 40;
+  static constexpr int kChunkRows = TurboWorkspace::kMaxChunkRows;
 
   static HWY_INLINE V row(const Rows& rows, int i) { return Load(d, &rows[i * kLanes]); }
   int chunk_start(int chunk) const { return chunk * rows_ / chunks_; }
@@ -183,8 +189,8 @@ class Decoding {
     for (int chunk = chunks_ - 1; chunk > 0; --chunk) {
       const int first = chunk_start(chunk);
       int end = chunk_start(chunk + 1);
-      if (first + backward_warm_up_ < end) {
-        end = first + backward_warm_up_;
+      if (first + tuning_.backward_warm_up < end) {
+        end = first + tuning_.backward_warm_up;
         beta = M::load(own.backward_seeds[chunk].data());
       }
       beta = beta.normalized();
@@ -220,7 +226,7 @@ class Decoding {
       // The last chunk ends where the next window's first began, which is known by now.
       int16_t* beta = own.backward_seeds[chunk].data();
       M::load((chunk + 1 < chunks_ ? work_.chunk_ends[chunk] : own.window_end).data()).normalized().store(beta);
-      const int middle = std::min(first + backward_warm_up_, end);
+      const int middle = std::min(first + tuning_.backward_warm_up, end);
       decide<kIndex>(input, scale, first, middle, end, beta, beta);
       decide<kIndex>(input, scale, first, first, middle, beta,
                      (chunk == 0 ? own.window_end : work_.chunk_ends[chunk]).data());
@@ -294,31 +300,31 @@ class Decoding {
   }
 
   TurboWorkspace& work_;
+  Tuning tuning_;
   int windows_;
   int rows_;
   int chunks_;
   int forward_warm_up_;
-  int backward_warm_up_;
 };
 
 /// Decodes on the narrowest vectors, of kLanes lanes or fewer, that hold the layout's windows.
 template <int kLanes>
-TurboResult decode_within(TurboWorkspace& work, const Reach& reach, const TurboTask& task,
+TurboResult decode_within(TurboWorkspace& work, const Tuning& tuning, const TurboTask& task,
                           const SoftCodeword& codeword, PackedStream& block) {
   if constexpr (kLanes > TurboLayout::kMinLanes) {
-    if (work.layout.windows < kLanes) return decode_within<kLanes / 2>(work, reach, task, codeword, block);
+    if (work.layout.windows < kLanes) return decode_within<kLanes / 2>(work, tuning, task, codeword, block);
   }
-  return Decoding<kLanes>(work, reach).run(task, codeword, block);
+  return Decoding<kLanes>(work, tuning).run(task, codeword, block);
 }
 
 TurboResult decode_block(TurboWorkspace& work, const TurboTask& task, const SoftCodeword& codeword,
                          PackedStream& block) {
   constexpr int kLanes = hn::MaxLanes(hn::ScalableTag<int16_t>());
-  const Reach reach = reach_for(task.code_rate);
+  const Tuning tuning = tuning_for(task.code_rate);
   int windows = kLanes;
-  while (windows > 1 && (task.size % windows != 0 || task.size / windows < reach.min_window)) windows /= 2;
+  while (windows > 1 && (task.size % windows != 0 || task.size / windows < tuning.min_window)) windows /= 2;
   work.layout.arrange(task.size, windows);
-  return decode_within<kLanes>(work, reach, task, codeword, block);
+  return decode_within<kLanes>(work, tuning, task, codeword, block);
 }
 
 }  // namespace
