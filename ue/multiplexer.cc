@@ -16,7 +16,8 @@ namespace pdu = mac::pdu;
 constexpr int kPeriodicBsrMs = 20;  // periodicBSR-Timer
 constexpr int kRepeatBsrMs = 320;   // retxBSR-Timer
 constexpr int kPeriodicPhrMs = 100;
-constexpr int kBucketMs = 100;  // bucketSizeDuration
+constexpr int kBucketMs = 100;         // bucketSizeDuration
+constexpr float kShareMemory = 0.99F;  // A block, for channels of equal priority.
 constexpr int kShortBsrCost = 2;
 constexpr int kLongBsrCost = 4;
 // A channel with a little in its bucket may overdraw it, so as not to send an SDU that is all header.
@@ -114,9 +115,9 @@ int Multiplexer::serve(const Channel& channel, int limit, int reserve, pdu::PduW
 }
 
 void Multiplexer::serve_channels(int reserve, pdu::PduWriter& writer) {
-  // Channels of one priority take turns.
+  // Of equals, the one that has had least goes first.
   const auto rank = [](const Channel& channel) {
-    return std::tuple(channel.config.priority, channel.served, channel.config.lcid);
+    return std::tuple(channel.config.priority, channel.recent_bytes, channel.config.lcid);
   };
   for (int i = 1; i < channels_.size(); ++i) {
     for (int j = i; j > 0 && rank(channels_[j]) < rank(channels_[j - 1]); --j) {
@@ -127,11 +128,9 @@ void Multiplexer::serve_channels(int reserve, pdu::PduWriter& writer) {
     if (channel.bucket_bits <= 0) continue;
     channel.bucket_bits -= 8 * serve(channel, static_cast<int>((channel.bucket_bits + 7) / 8), reserve, writer);
   }
-  bool first = true;
   for (Channel& channel : channels_) {
-    if (serve(channel, std::numeric_limits<int>::max(), reserve, writer) > 0 && std::exchange(first, false)) {
-      channel.served = now_;
-    }
+    const int served = serve(channel, std::numeric_limits<int>::max(), reserve, writer);
+    channel.recent_bytes = kShareMemory * channel.recent_bytes + static_cast<float>(served);
   }
 }
 

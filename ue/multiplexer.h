@@ -32,7 +32,7 @@ class Multiplexer {
   struct Channel {
     lte::LogicalChannel config{};
     int64_t bucket_bits = 0;  ///< B_j
-    lte::Tti served{};        ///< When it last had more than its bucket.
+    float recent_bytes = 0;   ///< A fading sum of what it had beyond its bucket.
   };
   using Groups = std::array<int, lte::kLogicalChannelGroups>;
 

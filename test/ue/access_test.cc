@@ -14,6 +14,8 @@ using testing::IsEmpty;
 
 class Access : public Script {
  protected:
+  Access() { cell.prach.config_index = 5; }  // Subframe 2.
+
   void page(int time, int index) {
     blocks[time].resize(6);
     traffic::write_paging({index}, blocks[time]);

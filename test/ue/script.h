@@ -40,7 +40,7 @@ class Script : public testing::Test, private Phy, private Observer {
     CodewordRequests requests{};
   };
 
-  /// A 5 MHz cell in configuration 1 with a PRACH in subframe 2, and a UE without traffic whose reports are
+  /// A 5 MHz cell in configuration 1, and a UE without traffic whose reports are
   /// never due. Its SR occasion is subframe 2 of every other frame.
   Script();
   void use_fdd();
