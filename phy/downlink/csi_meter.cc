@@ -49,7 +49,10 @@ CsiMeter::CsiMeter(const lte::Cell& cell, int antennas) : cell_(cell), row_(cell
 }
 
 lte::CsiReport CsiMeter::measure(const ChannelEstimator& channel, const lte::UeProfile& ue, int rank) {
-  const Observation seen = observe(channel);
+  return measure(observe(channel), ue, rank);
+}
+
+lte::CsiReport CsiMeter::measure(const Observation& seen, const lte::UeProfile& ue, int rank) {
   const bool multiplexes = cell_.ports > 1 && lte::ri_bits(ue.transmission_mode) > 0;
   const int ue_layers = std::min(seen.antennas, lte::ue_category(ue.category).value_or(lte::Category{}).layers);
   const int highest = multiplexes ? std::min(rank > 0 ? rank : ue_layers, lte::kMaxCodewords) : 1;

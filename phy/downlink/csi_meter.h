@@ -13,6 +13,8 @@ class CsiMeter {
 
   /// `rank` is 0 for the best.
   lte::CsiReport measure(const ChannelEstimator& channel, const lte::UeProfile& ue, int rank);
+  /// The same from two neighbouring elements of each PRB.
+  lte::CsiReport measure(const Observation& seen, const lte::UeProfile& ue, int rank);
 
  private:
   static constexpr int kModulations = 4;
