@@ -15,7 +15,7 @@
 namespace ebb::tools {
 namespace {
 
-std::mt19937 generator;
+std::mt19937_64 generator;
 
 struct Entry {
   std::string_view name;
@@ -27,11 +27,12 @@ struct Entry {
   int tolerated_percent = 0;
 };
 
-constexpr std::array<Entry, 7> kEntries{{
+constexpr std::array<Entry, 8> kEntries{{
     {"turbo_decode", "K = 6144, six full iterations", turbo_decode_workload},
     {"downlink_subframe", "TM3, 2 x 75,376 bits, one DCI: bytes to samples", downlink_subframe_workload, 20},
     {"control_region", "20 DCIs of 4 CCEs, 16 PHICHs, two ports: fields to grid", control_region_workload, 20},
     {"pusch_peak", "100 PRBs, MCS 28, 30 dB: samples to bytes", [] { return pusch_workload(28, 30); }},
+    {"pusch_noisy", "100 PRBs, MCS 28, 22 dB: samples to bytes", [] { return pusch_workload(28, 22); }},
     {"pusch_edge", "100 PRBs, MCS 20, 12.25 dB: samples to bytes", [] { return pusch_workload(20, 12.25); }, 1,
      10},
     {"pucch_32", "32 UEs on format 1b: grid to bits", [] { return pucch_workload(32); }},
@@ -113,16 +114,29 @@ const Subcommand kBench("bench", "Time the main workloads, and check their resul
 
 }  // namespace
 
-uint32_t random_bits(int width) { return static_cast<uint32_t>(generator() >> (32 - width)); }
+uint32_t random_bits(int width) { return static_cast<uint32_t>(generator() >> (64 - width)); }
 
 void randomize(std::span<uint8_t> bytes) {
-  for (uint8_t& byte : bytes) byte = static_cast<uint8_t>(generator());
+  uint64_t word = 0;
+  for (size_t i = 0; i < bytes.size(); ++i, word >>= 8) {
+    if (i % 8 == 0) word = generator();
+    bytes[i] = static_cast<uint8_t>(word);
+  }
 }
 
 void add_noise(std::span<const std::complex<float>> in, float snr_db, std::span<std::complex<float>> out) {
-  std::normal_distribution<float> noise(0, std::sqrt(std::pow(10.F, -snr_db / 10) / 2));
-  for (size_t i = 0; i < in.size(); ++i)
-    out[i] = in[i] + std::complex<float>{noise(generator), noise(generator)};
+  // Drawing it afresh would take so long that a profile showed little else.
+  static const std::vector<std::complex<float>> pool = [] {
+    std::mt19937_64 source;
+    std::normal_distribution<float> normal(0, 0.5);
+    std::vector<std::complex<float>> values(4 * lte::kTsPerSubframe);
+    for (std::complex<float>& value : values) value = {normal(source), normal(source)};
+    return values;
+  }();
+  const float gain = std::pow(10.F, -snr_db / 20);
+  const size_t up = generator() % (pool.size() - in.size());
+  const size_t down = generator() % (pool.size() - in.size()) + in.size();
+  for (size_t i = 0; i < in.size(); ++i) out[i] = in[i] + gain * (pool[up + i] + std::conj(pool[down - i]));
 }
 
 }  // namespace ebb::tools

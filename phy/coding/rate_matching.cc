@@ -53,13 +53,11 @@ void make_planes(const CircularBuffer& buffer, const TurboCodeword& codeword, Pl
 /// Packs one bit of `count` consecutive bytes into `out`, from bit `position` on.
 HWY_INLINE void append_column(const uint8_t* bytes, uint8_t bit, int count, uint8_t* out, int position) {
   const Bytes d;
-  const auto reverse_eights = (Iota(d, 0) & Set(d, 15)) ^ Set(d, 7);
   const int kept = position & 7;
   out += position >> 3;
   const uint8_t earlier = out[0];
   for (int i = 0; i < kept + count; i += kLanes) {
-    StoreMaskBits(d, TestBit(TableLookupBytes(LoadU(d, bytes - kept + i), reverse_eights), Set(d, bit)),
-                  out + (i >> 3));
+    StoreMaskBits(d, TestBit(in_packing_order(d, LoadU(d, bytes - kept + i)), Set(d, bit)), out + (i >> 3));
   }
   out[0] = keep_first_bits(earlier, out[0], kept);
 }

@@ -64,6 +64,12 @@ HWY_INLINE void load_transposed(D d, const hn::TFromD<D>* const* sequences, int 
   transpose(d, rows);
 }
 
+/// Reverses each eight bytes, since a mask is stored with its first lane in the lowest bit.
+template <class D>
+HWY_INLINE hn::Vec<D> in_packing_order(D d, hn::Vec<D> bytes) {
+  return TableLookupBytes(bytes, (Iota(d, 0) & Set(d, 15)) ^ Set(d, 7));
+}
+
 /// `byte` with its first `count` bits taken from `earlier`.
 HWY_INLINE uint8_t keep_first_bits(uint8_t earlier, uint8_t byte, int count) {
   return static_cast<uint8_t>(earlier ^ ((earlier ^ byte) & 0xFF >> count));

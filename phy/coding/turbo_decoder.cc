@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cassert>
 
+#include "phy/coding/clean_block.h"
 #include "phy/coding/turbo_workspace.h"
 
 #undef HWY_TARGET_INCLUDE
@@ -45,6 +46,10 @@ Tuning tuning_for(float code_rate) {
 int16_t extrinsic_scale(const Tuning& tuning, int half_iteration) {
   return static_cast<int16_t>(32768 *
                               std::min(0.62F + 0.025F * static_cast<float>(half_iteration), tuning.last_scale));
+}
+
+bool has_good_crc(const TurboTask& task, const PackedStream& block) {
+  return crc(*task.crc, std::span(block.data(), task.size / 8)) == 0;
 }
 
 /// The backward metrics at the end of the block, from one encoder's six tail bits (TS 36.212 §5.1.3.2.2).
@@ -94,7 +99,7 @@ class Decoding {
       }
       if (task.crc && all_decided()) {
         pack_decisions(block);
-        if (crc(*task.crc, std::span(block.data(), task.size / 8)) == 0) return {true, half + 1};
+        if (has_good_crc(task, block)) return {true, half + 1};
       }
     }
     if (!task.crc) pack_decisions(block);
@@ -341,6 +346,7 @@ TurboDecoder::~TurboDecoder() = default;
 
 TurboResult TurboDecoder::decode(const TurboTask& task, const SoftCodeword& codeword, PackedStream& block) {
   assert(qpp_at_least(task.size).size == task.size && task.max_iterations > 0);
+  if (task.crc && read_clean_block(task.size, codeword, block) && has_good_crc(task, block)) return {true, 0};
   return HWY_DYNAMIC_DISPATCH(decode_block)(*workspace_, task, codeword, block);
 }
 

@@ -20,7 +20,7 @@ struct TurboTask {
 
 struct TurboResult {
   bool passed = false;
-  int half_iterations = 0;
+  int half_iterations = 0;  ///< 0 for a block that arrived without errors.
 };
 
 struct TurboWorkspace;

@@ -151,6 +151,25 @@ TEST(TransportDecoder, CorrectsNoiseAtEveryCodeBlockSizeAndRate) {
   }
 }
 
+TEST(TransportDecoder, NeedsNoIterationUnlessABitIsWrong) {
+  TransportDecoder decoder;
+  for (const Qpp& qpp : qpp_table()) {
+    Link link(qpp.size - 24);
+    for (const bool clean : {true, false}) {
+      const CodewordFormat format = qpsk(qpp.size - 24, clean ? qpp.size * 54 / 100 * 2 + 16 : 2 * qpp.size);
+      std::vector<Llr> llrs = link.send(format, 20);
+      if (!clean) llrs[0] = static_cast<Llr>(-llrs[0]);
+      on_every_target([&] {
+        std::fill(link.out.begin(), link.out.end(), 0);
+        const CodeBlockResult result = decoder.decode_block(format, 0, llrs, nullptr, link.out);
+        ASSERT_TRUE(result.passed) << qpp.size;
+        ASSERT_EQ(result.half_iterations == 0, clean) << qpp.size;
+        ASSERT_EQ(link.out, link.data);
+      });
+    }
+  }
+}
+
 TEST(TransportDecoder, CombinesTheRedundancyVersionsOfAnyFormat) {
   std::mt19937 random(4);
   TransportDecoder decoder;
