@@ -1,7 +1,7 @@
 #pragma once
 
 // Which channel, format, resource and codebook carry a UE's HARQ-ACK, SR and periodic CSI in an uplink subframe
-// (TS 36.213 §7.3, §10.1). Until its setup, a UE is a kInitialProfile.
+// (TS 36.213 §7.3, §10.1). Until its setup, a UE has the default_profile().
 
 #include <optional>
 
@@ -9,9 +9,6 @@
 #include "lte/uplink.h"
 
 namespace ebb::lte {
-
-/// The default physical configuration (TS 36.331 §9.2.4).
-inline constexpr UeProfile kInitialProfile{.release = 8, .ack_mode = AckMode::bundling, .ul_qam64 = false};
 
 /// The most transport blocks that a subframe may bring this UE.
 constexpr int max_codewords(const UeProfile& ue) { return ue.transmission_mode >= 3 ? 2 : 1; }

@@ -24,10 +24,22 @@ struct Plan {
   lte::UplinkRequest uplink{};
 };
 
+class PatternChooser;
+class Policy;
+
+/// Replacements for the built-in strategies. They must outlive the MAC.
+struct Strategies {
+  const Policy* policy = nullptr;
+  PatternChooser* pattern_chooser = nullptr;
+};
+
+class Scheduler;
+
 /// The eNB's MAC. It is serial: no two calls may overlap. It allocates only when it is built.
 class Mac {
  public:
-  Mac(const Settings& settings, std::span<const lte::Cell> cells, Upper& upper);
+  Mac(const Settings& settings, std::span<const lte::Cell> cells, Upper& upper,
+      const Strategies& strategies = {});
   ~Mac();
 
   /// Takes what the PHY found in the subframe of `request`. Subframe n belongs before plan(n + kPlanAhead); one
@@ -48,7 +60,6 @@ class Mac {
   CellStats stats() const;
 
  private:
-  class Scheduler;
   std::unique_ptr<Scheduler> scheduler_;
 };
 

@@ -1,0 +1,45 @@
+#include "mac/mac.h"
+
+#include <stdexcept>
+
+#include "mac/scheduler.h"
+
+namespace ebb::mac {
+
+Mac::Mac(const Settings& settings, std::span<const lte::Cell> cells, Upper& upper,
+         const Strategies& strategies) {
+  if (cells.size() != 1) throw std::invalid_argument("the MAC runs one carrier");
+  if (const auto problem =
+          lte::check_layout(cells[0], {settings.max_ues, settings.format3_ues, settings.dl_sps_ues})) {
+    throw std::invalid_argument(problem->key + ": " + problem->reason);
+  }
+  scheduler_ = std::make_unique<Scheduler>(settings, cells[0], upper, strategies);
+}
+
+Mac::~Mac() = default;
+
+void Mac::receive(int /*carrier*/, const lte::UplinkRequest& request, const lte::UplinkIndication& indication) {
+  scheduler_->receive(request, indication);
+}
+
+void Mac::plan(lte::Tti tti, std::span<Plan> plans) { scheduler_->plan(tti, plans[0]); }
+
+std::optional<lte::Rnti> Mac::admit(const lte::UeProfile& profile) { return scheduler_->admit(profile); }
+
+void Mac::release(lte::Rnti rnti) {
+  if (Ue* ue = scheduler_->find(rnti)) ue->release = ReleaseCause::requested;
+}
+
+const lte::UeConfig* Mac::ue_config(lte::Rnti rnti) const {
+  const Ue* ue = scheduler_->find(rnti);
+  return ue != nullptr && ue->seat ? &ue->config : nullptr;
+}
+
+std::optional<UeStats> Mac::ue_stats(lte::Rnti rnti) const {
+  const Ue* ue = scheduler_->find(rnti);
+  return ue != nullptr ? std::optional(scheduler_->stats(*ue)) : std::nullopt;
+}
+
+CellStats Mac::stats() const { return scheduler_->stats(); }
+
+}  // namespace ebb::mac

@@ -1,0 +1,226 @@
+#include "mac/random_access.h"
+
+#include <cmath>
+
+#include "lte/prach.h"
+#include "mac/pdu/control.h"
+#include "mac/pdu/rar.h"
+#include "mac/prb_runs.h"
+#include "mac/ul_booking.h"
+
+namespace ebb::mac {
+namespace {
+
+/// 56 bits, the least that holds a connection request.
+constexpr int kMsg3Prbs = 2;
+constexpr int kMsg3Mcs = 1;
+constexpr int kResponseBytes = 7;
+/// Long enough for Msg3's retransmissions even where its process seldom meets an uplink subframe.
+constexpr int kMsg3WaitMs = 100;
+constexpr int kOrderWaitMs = 120;
+constexpr int kMostOrders = 4;
+/// An idle UE is recalled after this many link timeouts, to learn whether it is still there.
+constexpr int kIdleTimeouts = 10;
+constexpr float kCrowdMemoryMs = 60;
+
+lte::Rnti ra_rnti_of(const lte::PreambleResult& preamble) {
+  return lte::ra_rnti(preamble.tti, preamble.frequency_index);
+}
+
+}  // namespace
+
+void RandomAccess::on_preamble(const lte::PreambleResult& found) {
+  const lte::Cell& cell = context_.carrier.cell;
+  ++context_.stats.preambles;
+  context_.carrier.patterns.on_preamble(found.tti);
+  Preamble preamble{found, lte::response_window_start(cell, found.tti)};
+  if (found.preamble >= cell.rach.contention_preambles) {
+    for (const Ue* ue : context_.ues.all()) {
+      if (ue->is_connected() && ue->recall.preamble == found.preamble) preamble.ordered = ue->rnti;
+    }
+    if (preamble.ordered == 0) return;
+  }
+  crowd_ =
+      1 + crowd_ * std::exp(-static_cast<float>(std::max<int64_t>(found.tti - crowd_tti_, 0)) / kCrowdMemoryMs);
+  crowd_tti_ = found.tti;
+  if (!pending_.full()) pending_.push_back(preamble);
+}
+
+void RandomAccess::wish(Subframe& subframe) {
+  wish_responses(subframe);
+  wish_orders(subframe);
+}
+
+void RandomAccess::send(Subframe& subframe) {
+  if (pdsch_) send_responses(subframe);
+  for (const Order& order : orders_) {
+    if (const auto cces = context_.carrier.control.cces(order.ticket)) send_order(subframe, *order.ue, *cces);
+  }
+}
+
+void RandomAccess::wish_responses(Subframe& subframe) {
+  const lte::Cell& cell = context_.carrier.cell;
+  pdsch_.reset();
+  responses_.clear();
+  pending_.erase_if(
+      [&](const Preamble& p) { return subframe.tti >= p.window_start + cell.rach.response_window_ms; });
+  if (pending_.empty() || subframe.tti < pending_[0].window_start || !cell.pattern().has_downlink(subframe.tti))
+    return;
+
+  ra_rnti_ = ra_rnti_of(pending_[0].found);
+  for (const bool delay : {false, true}) grant_msg3s(subframe.tti, delay, pending_[0]);
+  const int backoff_bytes = backoff_index() ? 1 : 0;
+  // With no room for anyone, a crowd is still told to back off, once, as its window closes.
+  const bool last_chance = subframe.tti + 5 >= pending_[0].window_start + cell.rach.response_window_ms;
+  if (responses_.empty() && (backoff_bytes == 0 || !last_chance)) return;
+  while (true) {
+    pdsch_ = CommonPdsch::wish(context_.carrier, subframe, ra_rnti_,
+                               backoff_bytes + kResponseBytes * responses_.size());
+    if (pdsch_ || responses_.size() <= 1) return;
+    responses_.resize(responses_.size() / 2);
+  }
+}
+
+void RandomAccess::grant_msg3s(lte::Tti now, bool delay, const Preamble& first) {
+  Carrier& carrier = context_.carrier;
+  const lte::Cell& cell = carrier.cell;
+  const lte::Tti tti = lte::msg3_tti(cell.pattern(), now, delay);
+  if (tti > now + Ledger::kAhead || !carrier.patterns.has_uplink(tti)) return;
+  const UplinkSubframe& uplink = carrier.ledger[tti];
+  const lte::PrbSet free = carrier.pusch_prbs(tti, now);
+  int room = std::min(lte::kMaxPuschs / 2 - uplink.pusch.size(), std::max(cell.prbs / 6, 1));
+
+  lte::Bounded<lte::PhichResource, kMaxResponses> phichs;
+  int next = responses_.empty() ? 0 : responses_.back().pending + 1;
+  for (int prb = 0; prb + kMsg3Prbs <= cell.prbs && room > 0 && uplink.takes_pusch(); ++prb) {
+    const auto is_other = [&](const Preamble& p) {
+      return p.found.tti != first.found.tti || p.found.frequency_index != first.found.frequency_index;
+    };
+    while (next < pending_.size() && is_other(pending_[next])) ++next;
+    if (next == pending_.size() || responses_.full()) return;
+    if (pending_[next].ordered == 0 && responses_.size() >= context_.ues.free_slots()) return;
+
+    const lte::PrbRange prbs{prb, kMsg3Prbs};
+    if (!covers(free, prbs) || !lte::rar_grant_fits(cell, prbs) || !uplink.is_phich_free(prb, 0)) continue;
+    const lte::PhichResource phich = lte::phich_resource(cell, tti, prb, 0);
+    if (std::find(phichs.begin(), phichs.end(), phich) != phichs.end()) continue;
+    phichs.push_back(phich);
+    responses_.push_back({next++, {.prbs = prbs, .mcs = kMsg3Mcs, .delay = delay}});
+    prb += kMsg3Prbs - 1;
+    --room;
+  }
+}
+
+void RandomAccess::send_responses(Subframe& subframe) {
+  Carrier& carrier = context_.carrier;
+  const std::span<uint8_t> block = pdsch_->send(carrier, subframe);
+  if (block.empty()) return;
+
+  pdu::RarPdu rar{.backoff_index = backoff_index()};
+  for (const Response& response : responses_) {
+    Preamble& preamble = pending_[response.pending];
+    const lte::Tti tti = lte::msg3_tti(carrier.cell.pattern(), subframe.tti, response.grant.delay);
+    if (Ue* ue = respond(preamble, subframe.tti)) {
+      const lte::Pusch pusch = lte::pusch_of(carrier.cell, response.grant, ue->rnti, tti);
+      load_block(carrier.cell, *ue, GrantKind::response, tti, pusch.block.bytes());
+      book_pusch(carrier, *ue, tti, pusch, std::nullopt);
+      rar.responses.push_back({preamble.found.preamble, preamble.found.timing_advance,
+                               lte::pack_rar_grant(carrier.cell, response.grant), ue->rnti});
+    }
+    preamble.window_start = lte::Tti(-lte::kSubframesPerCycle);
+  }
+  if (responses_.empty()) pending_.erase_if([&](const Preamble& p) { return ra_rnti_of(p.found) == ra_rnti_; });
+  if (rar.responses.empty() && !rar.backoff_index) rar.backoff_index = 0;
+  context_.stats.backoffs += rar.backoff_index.value_or(0) > 0 ? 1 : 0;
+  pdu::write_rar(rar, block);
+}
+
+Ue* RandomAccess::respond(const Preamble& preamble, lte::Tti now) {
+  if (preamble.ordered == 0) {
+    Ue* ue = context_.ues.create(now, preamble.found.snr_db);
+    if (ue != nullptr) ue->deadline = now + kMsg3WaitMs;
+    return ue;
+  }
+  Ue* ue = context_.ues.find(preamble.ordered);
+  if (ue == nullptr || ue->alignment.is_aligned(now)) return nullptr;
+  ue->ul_harq.flush();
+  ue->recall.responded = now;
+  return ue;
+}
+
+void RandomAccess::on_msg3(Ue& ue, lte::Tti tti, std::span<const uint8_t> block) {
+  pdu::PduReader reader(pdu::Direction::uplink, block);
+  while (const auto element = reader.next()) {
+    if (element->lcid == pdu::lcid::kCcch && element->payload.size() == ue.request.size()) {
+      return identify(ue, tti, element->payload);
+    }
+    if (element->lcid != pdu::lcid::kCRnti) continue;
+    Ue* known = context_.ues.find(pdu::read_c_rnti(*element));
+    if (known == nullptr || !known->is_connected()) break;
+    // The grant that answers this request resolves the contention (TS 36.321 §5.1.5).
+    known->ul_harq.flush();
+    known->ul_backlog.on_request();
+    known->realign(context_.settings.time_alignment_ms, ue.last_heard, tti);
+    known->alignment.on_doubt();
+    break;
+  }
+  ue.release = ReleaseCause::setup_failed;
+}
+
+void RandomAccess::identify(Ue& ue, lte::Tti tti, std::span<const uint8_t> request) {
+  const std::optional<lte::UeProfile> profile = context_.upper.identify(request);
+  if (!profile) {
+    ue.release = ReleaseCause::setup_failed;
+    return;
+  }
+  std::copy(request.begin(), request.end(), ue.request.begin());
+  const bool admitted = context_.ues.admit(ue, *profile);
+  ++(admitted ? context_.stats.admitted : context_.stats.rejected);
+  ue.setup.resize(Ue::kMaxSetupBytes);
+  ue.setup.resize(admitted ? context_.upper.write_setup(ue.rnti, request, ue.config, ue.setup)
+                           : context_.upper.write_reject(ue.setup));
+  ue.state = UeState::resolving;
+  ue.deadline = tti + context_.carrier.cell.rach.contention_timer_ms + Ledger::kAhead;
+}
+
+void RandomAccess::wish_orders(const Subframe& subframe) {
+  Carrier& carrier = context_.carrier;
+  orders_.clear();
+  if (!carrier.cell.pattern().has_downlink(subframe.tti)) return;
+  const lte::Tti now = subframe.tti;
+  for (Ue* ue : context_.ues.all()) {
+    if (!ue->is_connected() || ue->alignment.is_aligned(now) || now < ue->recall.next_order) continue;
+    const bool long_idle = now - ue->last_heard > int64_t{kIdleTimeouts} * context_.settings.link_timeout_ms;
+    if ((ue->dl_bytes == 0 && !long_idle) || !ue->is_awake(now) || orders_.full()) continue;
+    if (ue->recall.orders == kMostOrders) {
+      ue->release = ReleaseCause::link_lost;
+      continue;
+    }
+    const int level = ue->dl_link.aggregation_level(carrier.dci_size(lte::DciFormat::f1a)) << ue->recall.orders;
+    orders_.push_back(
+        {ue, carrier.control.add({ue->rnti, Wish::Space::either, std::min(level, 8), rank::kStanding})});
+  }
+}
+
+void RandomAccess::send_order(Subframe& subframe, Ue& ue, lte::CceRange cces) {
+  const lte::Cell& cell = context_.carrier.cell;
+  for (int preamble = cell.rach.contention_preambles; preamble < lte::kPreambles && !ue.recall.preamble;
+       ++preamble) {
+    const auto holds = [&](const Ue* other) { return other->recall.preamble == preamble; };
+    if (std::none_of(context_.ues.all().begin(), context_.ues.all().end(), holds))
+      ue.recall.preamble = preamble;
+  }
+  subframe.add_dci(cell, ue.rnti, {.order = lte::PdcchOrder{ue.recall.preamble.value_or(0)}}, cces);
+  ue.recall.next_order = subframe.tti + kOrderWaitMs;
+  ++ue.recall.orders;
+  ++context_.stats.pdcch_orders;
+  context_.carrier.patterns.on_preamble(subframe.tti);
+}
+
+std::optional<int> RandomAccess::backoff_index() const {
+  // Spreads a crowd so that few of it pick the same preamble (TS 36.321 Table 7.2-1).
+  if (crowd_ < 12) return std::nullopt;
+  return crowd_ < 24 ? 4 : crowd_ < 40 ? 8 : 10;
+}
+
+}  // namespace ebb::mac

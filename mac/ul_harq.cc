@@ -1,0 +1,59 @@
+#include "mac/ul_harq.h"
+
+#include <algorithm>
+
+namespace ebb::mac {
+
+using State = UlProcess::State;
+
+UlProcess& UlHarq::load(int id, GrantKind kind, int occasions, lte::Tti tti) {
+  UlProcess& process = processes_[id];
+  if (process.state != State::idle) finish(id, false);
+  process = {.ndi = process.ndi != (kind == GrantKind::dynamic),
+             .kind = kind,
+             .first_tti = tti,
+             .occasions_left = occasions - 1};
+  ++stats_.blocks;
+  return process;
+}
+
+void UlHarq::on_granted(int id, const lte::Pusch& pusch, lte::Tti tti) {
+  UlProcess& process = processes_[id];
+  process.state = State::awaiting;
+  process.last = pusch;
+  process.last_tti = tti;
+  if (process.transmissions++ > 0) ++stats_.retransmissions;
+}
+
+void UlHarq::on_failed(int id, bool heard) {
+  UlProcess& process = processes_[id];
+  process.state = State::failed;
+  process.last_heard = heard;
+  process.heard += heard ? 1 : 0;
+  stats_.first_failures += process.transmissions == 1 ? 1 : 0;
+}
+
+void UlHarq::finish(int id, bool confirmed) {
+  UlProcess& process = processes_[id];
+  process.state = State::idle;
+  ++(confirmed ? stats_.confirmed : stats_.dropped);
+  stats_.confirmed_bits += confirmed ? process.last.block.bits : 0;
+}
+
+void UlHarq::flush() {
+  for (int id = 0; id < lte::kMaxUlProcesses; ++id) {
+    if (processes_[id].state != State::idle) finish(id, false);
+  }
+}
+
+HarqStats UlHarq::stats(lte::Tti now) const {
+  HarqStats stats = stats_;
+  for (const UlProcess& process : processes_) {
+    if (process.state == State::idle) continue;
+    ++stats.in_flight;
+    stats.oldest_ms = std::max(stats.oldest_ms, static_cast<int>(now - process.first_tti));
+  }
+  return stats;
+}
+
+}  // namespace ebb::mac

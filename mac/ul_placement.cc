@@ -1,0 +1,90 @@
+#include "mac/ul_placement.h"
+
+#include "lte/category.h"
+#include "lte/mcs.h"
+#include "lte/resource_elements.h"
+#include "lte/srs.h"
+#include "mac/prb_runs.h"
+#include "mac/ul_booking.h"
+
+namespace ebb::mac {
+namespace {
+
+/// About the β offsets of lte::BetaOffsets' defaults (TS 36.213 Tables 8.6.3-1 and -3).
+constexpr int kAckWeight = 16;
+constexpr int kCsiWeight = 2;
+
+/// What the control information of this PUSCH may weigh, in bits of the block.
+int control_bits(Carrier& carrier, const Ue& ue, lte::Tti tti, bool csi_request) {
+  const lte::UeProfile& profile = ue.profile();
+  const int report =
+      csi_request ? lte::aperiodic_cqi_bits(carrier.cell.prbs, profile.transmission_mode, 2) + 8 : 0;
+  int acks = 0;
+  if (ue.dl_busy + lte::kSubframesPerFrame * 3 > tti) {
+    const int subframes = lte::association_set(lte::dl_reference(carrier.cell, profile), tti).size();
+    acks = profile.ack_mode == lte::AckMode::bundling ? std::min(subframes, 1) * lte::max_codewords(profile)
+           : profile.ack_mode == lte::AckMode::multiplexing ? subframes
+                                                            : subframes * lte::max_codewords(profile);
+  }
+  return kAckWeight * acks + kCsiWeight * report;
+}
+
+}  // namespace
+
+lte::PrbRange place_pusch(const UlLink& link, lte::Tti now, lte::PrbSet free, int width, bool roam) {
+  width = lte::largest_pusch_size(std::min(width, widest_run(free).count));
+  lte::PrbRange best;
+  float best_score = 0;
+  for_each_run(free, [&](lte::PrbRange run) {
+    const int slack = run.count - width;
+    const int step = roam && link.is_sounded(now) ? 1 : std::max(slack, 1);
+    for (int start = run.start; start <= run.start + slack; start += step) {
+      // Other things being equal, the tightest fit.
+      const float score = link.advantage_db(now, {start, width}) - 0.01F * static_cast<float>(slack);
+      if (best.count == 0 || score > best_score) {
+        best = {start, width};
+        best_score = score;
+      }
+    }
+  });
+  return best;
+}
+
+McsChoice choose_ul_mcs(const Context& context, const Ue& ue, lte::Tti tti, lte::PrbRange prbs, int bytes,
+                        bool csi_request) {
+  const lte::Cell& cell = context.carrier.cell;
+  const lte::UeProfile& profile = ue.profile();
+  const std::optional<int> fixed = context.settings.ul_mcs;
+  const int elements =
+      lte::pusch_elements(cell, prbs.count, lte::is_pusch_shortened(cell, tti, prbs, sounds(cell, ue, tti)));
+  const int control = control_bits(context.carrier, ue, tti, csi_request);
+  const auto block_of = [&](int mcs) { return lte::ul_block(mcs, profile.ul_qam64, prbs.count); };
+  const auto decodes_at = [&](float snr_db) {
+    // HARQ-ACK never takes more than four of the twelve symbols (TS 36.212 §5.2.2.6).
+    return [=](const lte::BlockFormat& block) {
+      return is_decodable(block, elements, snr_db, std::min(control, block.bits / 2 + 12));
+    };
+  };
+  McsChoice choice = choose_mcs(fixed.value_or(lte::kMaxUlMcs), fixed ? 8 * lte::kMaxBlockBytes : 8 * bytes,
+                                lte::max_ul_block_bits(profile), block_of,
+                                decodes_at(fixed ? kAnySnrDb : ue.ul_link.snr_db(tti, prbs)));
+  choice.at_limit = choice.at_limit && decodes_at(kAnySnrDb)(block_of(choice.mcs + 1));
+  return choice;
+}
+
+std::optional<Repeat> place_repeat(const Ue& ue, const UlProcess& process, lte::Tti now, lte::PrbSet free) {
+  const lte::Pusch& last = process.last;
+  if (process.is_known()) {
+    const lte::PrbRange prbs = place_pusch(ue.ul_link, now, free, last.initial_prbs);
+    if (2 * prbs.count < last.initial_prbs) return std::nullopt;
+    // RV 0 can be asked for only by an MCS that names the size.
+    const int rv = lte::next_rv(last.block.rv);
+    return Repeat{prbs, lte::ul_retransmission_mcs(rv == 0 ? 2 : rv)};
+  }
+  // The UE may have missed the grant, or may hold the block, so this one names the same size again.
+  const lte::PrbRange prbs = place_pusch(ue.ul_link, now, free, last.prbs.count);
+  if (prbs.count != last.prbs.count) return std::nullopt;
+  return Repeat{prbs, process.mcs};
+}
+
+}  // namespace ebb::mac

@@ -1,0 +1,26 @@
+#pragma once
+
+// Finds the PRBs and the MCS of a PUSCH.
+
+#include <optional>
+
+#include "mac/carrier.h"
+
+namespace ebb::mac {
+
+/// Up to `width` consecutive PRBs of `free`, of a size that a PUSCH can have; of no PRBs if there are none. It
+/// lies at the end of a run, which keeps the rest whole, unless it may `roam` to where the UE's SRS was best.
+lte::PrbRange place_pusch(const UlLink& link, lte::Tti now, lte::PrbSet free, int width, bool roam = false);
+
+/// The MCS of a new block that is to hold `bytes`, with room for the control information that may join it.
+McsChoice choose_ul_mcs(const Context& context, const Ue& ue, lte::Tti tti, lte::PrbRange prbs, int bytes,
+                        bool csi_request);
+
+struct Repeat {
+  lte::PrbRange prbs{};
+  int mcs = 0;
+};
+/// An adaptive retransmission of the process's block, if `free` has room for one.
+std::optional<Repeat> place_repeat(const Ue& ue, const UlProcess& process, lte::Tti now, lte::PrbSet free);
+
+}  // namespace ebb::mac

@@ -1,0 +1,41 @@
+#pragma once
+
+#include "mac/ul_grants.h"
+
+namespace ebb::mac {
+
+/// Uplink semi-persistent scheduling (TS 36.321 §5.10.2). A grant starts when a UE that is configured for it
+/// reports data, and ends by the implicit release.
+class UlSps {
+ public:
+  UlSps(const Context& context, UlGrants& grants) : context_(context), grants_(grants) {}
+
+  /// Before the dynamic grants, so that the PRBs of a new grant are kept from them.
+  void wish(lte::Tti now, const UlTargets& targets);
+  /// After them, since a dynamic grant takes the place of an occasion.
+  void send(Subframe& subframe);
+
+  static bool is_occasion(const Ue& ue, lte::Tti tti) { return ue.ul_sps.is_on() && ue.ul_sps.next == tti; }
+  /// What came of a block's first transmission in an occasion.
+  static void on_occasion(Ue& ue, bool detected);
+  /// What a decoded block of an occasion held.
+  static void on_block(Ue& ue, bool has_data);
+
+ private:
+  static constexpr int kMaxOccasions = lte::kMaxPuschs / 2;
+
+  struct Occasion {
+    Ue* ue = nullptr;
+    UlTarget target{};
+    ControlAllocator::Ticket ticket = ControlAllocator::kRefused;
+  };
+
+  void try_to_activate(Ue& ue, lte::Tti now, const UlTarget& target);
+  void send(Subframe& subframe, const Occasion& occasion);
+
+  Context context_;
+  UlGrants& grants_;
+  lte::Bounded<Occasion, 2 * kMaxOccasions> occasions_;
+};
+
+}  // namespace ebb::mac
