@@ -35,7 +35,7 @@ class Builder : public YAML::EventHandler {
           throw Error(document_, "", "this is not valid YAML: no value starts here");
       }
     } catch (const YAML::Exception& error) {
-      throw Error(place(error.mark), path(), "this is not valid YAML: " + error.msg + hint(error.msg));
+      throw Error(place(error.mark), path(), "this is not valid YAML: " + error.msg + hint(error));
     }
     return std::move(root_);
   }
@@ -54,8 +54,7 @@ class Builder : public YAML::EventHandler {
   void OnDocumentEnd() override {}
 
   void OnNull(const YAML::Mark& mark, YAML::anchor_t anchor) override {
-    const std::string word =
-        lower_case(std::string_view(text_).substr(std::min<size_t>(mark.pos, text_.size()), 4));
+    const std::string word = lower_case(text_from(mark).substr(0, 4));
     const bool written = word == "null" || word.starts_with('~');
     finish(make(written ? Kind::null : Kind::blank, mark), anchor);
   }
@@ -64,6 +63,12 @@ class Builder : public YAML::EventHandler {
                 const std::string& value) override {
     Node node = make(tag == "?" ? Kind::plain : Kind::text, mark);
     node.value = value;
+    // The parser lets a quote run to the end of the file, and swallow every key after it.
+    const std::string_view rest = text_from(mark);
+    if ((rest.starts_with('"') || rest.starts_with('\'')) &&
+        rest.find(rest.front(), 1) == std::string_view::npos) {
+      throw Error(node.place, path(), "this quote is never closed");
+    }
     finish(std::move(node), anchor);
   }
 
@@ -101,7 +106,9 @@ class Builder : public YAML::EventHandler {
     if (anchor != YAML::NullAnchor) anchors_[anchor] = copy(node, node.place, 0);
     if (open_.empty()) {
       if (node.kind == Kind::blank) return;
-      if (root_.kind != Kind::blank) throw Error(document_, "", "a second YAML document starts here", "one");
+      if (root_.kind != Kind::blank)
+        throw Error(document_, "", "a second YAML document starts here",
+                    "one, whose first line is not indented more than the rest");
       root_ = std::move(node);
     } else if (open_.back().node.kind == Kind::list) {
       node.key_place = node.place;
@@ -176,6 +183,10 @@ class Builder : public YAML::EventHandler {
     }
   }
 
+  std::string_view text_from(const YAML::Mark& mark) const {
+    return std::string_view(text_).substr(std::min<size_t>(mark.pos, text_.size()));
+  }
+
   Place place(const YAML::Mark& mark) const {
     return is_file_ ? Place{source_, mark.line + 1, mark.column + 1} : Place{source_};
   }
@@ -190,7 +201,9 @@ class Builder : public YAML::EventHandler {
     return text;
   }
 
-  static std::string hint(const std::string& message) {
+  std::string hint(const YAML::Exception& error) const {
+    const std::string& message = error.msg;
+    if (text_from(error.mark).starts_with("```")) return "; take out the Markdown fence";
     if (message == YAML::ErrorMsg::END_OF_MAP_FLOW) return "; is a } or a comma missing?";
     if (message == YAML::ErrorMsg::END_OF_SEQ_FLOW) return "; is a ] or a comma missing?";
     if (message == YAML::ErrorMsg::MAP_VALUE || message == YAML::ErrorMsg::END_OF_MAP ||

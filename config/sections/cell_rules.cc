@@ -123,14 +123,13 @@ void settle_eimta(const Rules& rules, CellEntry& entry) {
   }
 }
 
-// The PHICH must fit its symbols, and leave the four CCEs of a DCI in the common search space.
-bool has_room_for_control(const Cell& cell) {
+bool phich_fits(const Cell& cell) {
+  // CRS leaves the first symbol two resource element groups a PRB, and the PCFICH takes four.
+  const int room = 2 * cell.prbs - 4;
   for (Tti tti(0); tti < Tti(lte::kSubframesPerFrame); ++tti) {
-    if (!cell.pattern().has_downlink(tti)) continue;
-    const int first_symbol_regs = 2 * cell.prbs - 4;
-    if (lte::phich_regs(cell, tti) / lte::phich_symbols(cell, tti) > first_symbol_regs) return false;
+    if (lte::phich_regs(cell, tti) > room * lte::phich_symbols(cell, tti)) return false;
   }
-  return lte::cce_count(cell, Tti(5), lte::allowed_cfis(cell, Tti(5)).max) >= 4;
+  return true;
 }
 
 void settle_srs(const Rules& rules, Cell& cell) {
@@ -243,8 +242,8 @@ void settle_carrier(Rules& rules, CellEntry& entry) {
   settle_tdd(rules, cell);
   settle_eimta(rules, entry);
   rules.require(
-      cell.phich.ng, [&] { return has_room_for_control(cell); },
-      "leaves the control region too little room for a common DCI (TS 36.213 §9.1.1)");
+      cell.phich.ng, [&] { return phich_fits(cell); },
+      "makes more groups than one symbol holds, unless the duration is extended (TS 36.211 §6.9.3)");
   rules.require(
       cell.pucch.n_cs_an, [&] { return cell.pucch.n_cs_an % cell.pucch.delta_shift == 0; },
       fmt::format("is not a multiple of delta_shift {} (TS 36.211 §5.4)", cell.pucch.delta_shift));

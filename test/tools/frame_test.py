@@ -39,7 +39,8 @@ class Check(CommandTest):
             with self.subTest(example.name):
                 run = ebb("check", example, "--json")
                 self.assertEqual((run.returncode, run.stderr), (0, ""))
-                self.assertEqual(self.output("check", self.file("again.json", run.stdout), "--json"), run.stdout)
+                again = self.file("again.json", run.stdout)
+                self.assertEqual(self.output("check", again, "--json"), run.stdout)
 
     def test_json_has_the_shape_of_the_file(self) -> None:
         settings = json.loads(self.output("check", "--set", "cells.0.bandwidth_mhz=1.4", "--json",
@@ -76,7 +77,8 @@ class Decode(CommandTest):
     CASE = "link: uplink\nrecording: iq.sigmf-meta\ncell: {bandwidth_mhz: 5}\n"
 
     def test_the_recording_is_sought_beside_the_case(self) -> None:
-        self.assertIn(str(self.folder / "iq.sigmf-meta"), self.refusal("decode", self.file("c.yaml", self.CASE)))
+        case = self.file("case.yaml", self.CASE)
+        self.assertIn(str(self.folder / "iq.sigmf-meta"), self.refusal("decode", case))
 
     def test_bad_cases(self) -> None:
         pusch = "receive: [{tti: 2, channel: pusch, rnti: 70, mcs: 5, %s}]"
