@@ -1,12 +1,9 @@
 #include "phy/uplink/base_sequence.h"
 
-#include <array>
 #include <cstdint>
 #include <numbers>
 
 #include "phy/uplink/transforms.h"
-
-#include "phy/dsp/vector_math.h"
 
 namespace ebb::phy {
 namespace {
