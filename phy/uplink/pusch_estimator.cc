@@ -22,8 +22,10 @@ constexpr int kLags = 8;
 constexpr float kUsualDelayTs = 24;
 constexpr float kUsualTurn = 0.03F;
 
-/// Noise alone passes for a DMRS about once in 200.
-constexpr float kPresent = 3.0F;
+// The significance that a DMRS needs if its channel is flat and steady, and if not. Noise alone passes for one less
+// than once in 100.
+constexpr float kPresent = 2.7F;
+constexpr float kPresentOtherwise = 3.4F;
 
 /// The weight of an estimate with this variance against a prior of zero with this deviation.
 float trust(float variance, float usual) { return usual * usual / (usual * usual + variance); }
@@ -182,13 +184,17 @@ void PuschEstimator::measure_bands() {
   }
 }
 
+// The slots add up in phase unless the UE is fast or off in frequency, so both cases are tried.
 bool PuschEstimator::is_present() const {
-  const auto branches = static_cast<float>(2 * cell_.rx_antennas);
-  const NoiseFloor noise{1, branches * static_cast<float>(size_ - noise_first())};
-  float total = 0;
+  const NoiseFloor noise{1, static_cast<float>(2 * cell_.rx_antennas * (size_ - noise_first()))};
+  float apart = 0;
+  float together = 0;
   return std::any_of(bands_.begin(), bands_.end(), [&](const Band& band) {
-    total += band.energy;
-    return significance(total, branches * static_cast<float>(band.first + band.size), noise) > kPresent;
+    const auto count = static_cast<float>(cell_.rx_antennas * (band.first + band.size));
+    apart += band.energy;
+    together += band.energy / 2 + band.cross.real();
+    return significance(together, count, noise) > (band.first == 0 ? kPresent : kPresentOtherwise) ||
+           significance(apart, 2 * count, noise) > kPresentOtherwise;
   });
 }
 
