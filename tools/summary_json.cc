@@ -1,0 +1,102 @@
+#include "phy/dsp/simd.h"
+#include "tools/summary.h"
+
+namespace ebb::tools {
+namespace {
+
+Json figure(std::optional<double> value) { return value ? Json::rounded(*value, 4) : Json(); }
+
+Json account_json(const sim::Account& account) {
+  return {{"blocks", account.blocks},
+          {"delivered", account.delivered},
+          {"dropped", account.dropped},
+          {"false_acks", account.false_acks},
+          {"abandoned", account.abandoned},
+          {"in_flight", account.in_flight},
+          {"retransmissions", account.retransmissions},
+          {"corrupt", account.corrupt},
+          {"duplicates", account.duplicates}};
+}
+
+Json ue_json(const sim::Summary& summary, const sim::UeSummary& ue) {
+  const mac::UeStats& mac = ue.at_enb.mac;
+  Json json = {{"rnti", ue.at_enb.rnti != 0 ? Json(ue.at_enb.rnti) : Json()},
+               {"release", ue.profile.release},
+               {"dl_mbps", figure(summary.mbps(ue.dl))},
+               {"ul_mbps", figure(summary.mbps(ue.ul))},
+               {"dl_bler", figure(ue.dl.account.bler())},
+               {"ul_bler", figure(ue.ul.account.bler())},
+               {"dl_file_mbps", figure(ue.dl.received.file_mbps())},
+               {"ul_file_mbps", figure(ue.ul.received.file_mbps())},
+               {"dl_delay_ms", figure(ue.dl.received.mean_delay_ms())},
+               {"ul_delay_ms", figure(ue.ul.received.mean_delay_ms())},
+               {"adaptive", ue.adaptive},
+               {"connected", ue.at_enb.connected},
+               {"connections", ue.at_enb.connections},
+               {"cqi", mac.cqi},
+               {"rank", mac.rank},
+               {"dl_mcs", mac.dl.mcs},
+               {"ul_mcs", mac.ul.mcs},
+               {"pusch_snr_db", Json::rounded(mac.pusch_snr_db, 1)},
+               {"pucch_snr_db", Json::rounded(mac.pucch_snr_db, 1)},
+               {"power_headroom_db", Json::rounded(mac.power_headroom_db, 1)}};
+  if (ue.at_ue) {
+    json.set("preambles", ue.at_ue->preambles)
+        .set("rejections", ue.at_ue->rejections)
+        .set("pages", ue.at_ue->pages)
+        .set("si_blocks", ue.at_ue->si_blocks)
+        .set("eimta_fallbacks", ue.at_ue->eimta_fallbacks)
+        .set("asleep_subframes", ue.at_ue->asleep_subframes);
+  }
+  return json;
+}
+
+Json access_json(const mac::CellStats& mac) {
+  return {{"ues", mac.ues},           {"preambles", mac.preambles},      {"backoffs", mac.backoffs},
+          {"admitted", mac.admitted}, {"rejected", mac.rejected},        {"released", mac.released},
+          {"pages", mac.pages},       {"pdcch_orders", mac.pdcch_orders}};
+}
+
+Json audit_json(const sim::Findings& findings) {
+  Json counts = Json::object();
+  for (size_t i = 0; i < sim::kCheckNames.size(); ++i) counts.set(sim::kCheckNames[i], findings.counts[i]);
+  return {{"checks", counts},
+          {"examples", findings.examples},
+          {"contentions", findings.mishaps.contentions},
+          {"strays", findings.mishaps.strays},
+          {"stray_collisions", findings.mishaps.stray_collisions},
+          {"unheard_preambles", findings.mishaps.unheard_preambles}};
+}
+
+}  // namespace
+
+Json summary_json(const sim::Summary& summary) {
+  const enb::Percentiles& tti_us = summary.metrics.tti_us;
+  Json ues = Json::array();
+  for (const sim::UeSummary& ue : summary.ues) ues.push(ue_json(summary, ue));
+  Json json = {{"subframes", summary.metrics.subframes},
+               {"simd", phy::simd_target()},
+               {"phy", summary.phy == sim::PhyKind::samples ? "samples" : "model"},
+               {"dl_mbps", figure(summary.mbps(summary.dl))},
+               {"ul_mbps", figure(summary.mbps(summary.ul))},
+               {"dl_file_mbps", figure(summary.dl.received.file_mbps())},
+               {"ul_file_mbps", figure(summary.ul.received.file_mbps())},
+               {"violations", summary.violations()},
+               {"corrupt_blocks", summary.corrupt_blocks()},
+               {"late_subframes", summary.metrics.late_subframes},
+               {"tti_us", Json{{"p50", tti_us.p50}, {"p99", tti_us.p99}, {"max", tti_us.max}}},
+               {"dl_fairness", figure(summary.fairness(&sim::UeSummary::dl))},
+               {"ul_fairness", figure(summary.fairness(&sim::UeSummary::ul))},
+               {"pattern_changes", summary.mac.pattern_changes},
+               {"access", access_json(summary.mac)}};
+  if (summary.findings) {
+    json.set("frames_by_config", std::vector(summary.frames.begin(), summary.frames.end()))
+        .set("ledger", {{"dl", account_json(summary.dl.account)},
+                        {"ul", account_json(summary.ul.account)},
+                        {"discrepancies", summary.discrepancies}})
+        .set("audit", audit_json(*summary.findings));
+  }
+  return json.set("ues", ues);
+}
+
+}  // namespace ebb::tools
