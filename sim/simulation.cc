@@ -18,6 +18,11 @@ class WatchedUpper final : public upper::TrafficUpper {
   WatchedUpper(const Scenario& scenario, const Watchers& watchers)
       : TrafficUpper(scenario.cells[0], subscribers_of(scenario), scenario.seed), watchers_(watchers) {}
 
+  int write_setup(lte::Rnti rnti, std::span<const uint8_t> request, const lte::UeConfig& config,
+                  std::span<uint8_t> sdu) override {
+    for (Watcher* watcher : watchers_) watcher->offered(rnti, config.resources);
+    return TrafficUpper::write_setup(rnti, request, config, sdu);
+  }
   void connected(lte::Rnti rnti) override {
     TrafficUpper::connected(rnti);
     for (Watcher* watcher : watchers_)

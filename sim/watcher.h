@@ -42,9 +42,11 @@ class Watcher : public enb::Observer {
   virtual void radiated(lte::Tti /*tti*/, std::span<const Sent> /*sent*/) {}
   virtual void delivered(const Delivered& /*block*/) {}
 
+  /// Msg4 hands out these resources.
+  virtual void offered(lte::Rnti /*rnti*/, const lte::UeResources& /*resources*/) {}
   /// From here on the MAC treats the scenario's UE `ue` by `config`.
   virtual void connected(int /*ue*/, lte::Rnti /*rnti*/, const lte::UeConfig& /*config*/) {}
-  /// Also for a UE that was offered a setup and never connected.
+  /// Follows every offer in the end.
   virtual void released(lte::Rnti /*rnti*/) {}
 };
 

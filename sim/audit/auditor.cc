@@ -30,6 +30,8 @@ void Auditor::received(int carrier, const lte::UplinkRequest& request,
 
 void Auditor::radiated(lte::Tti tti, std::span<const Sent> sent) { audit::audit_air(*books_, tti, sent); }
 
+void Auditor::offered(lte::Rnti rnti, const lte::UeResources& resources) { books_->offers[rnti] = resources; }
+
 void Auditor::connected(int /*ue*/, lte::Rnti rnti, const lte::UeConfig& config) {
   books_->ues[rnti] = {.config = config};
   if (config.resources.sps_rnti != 0) books_->c_rnti_by_sps[config.resources.sps_rnti] = rnti;
@@ -38,6 +40,7 @@ void Auditor::connected(int /*ue*/, lte::Rnti rnti, const lte::UeConfig& config)
 void Auditor::released(lte::Rnti rnti) {
   if (const audit::KnownUe* ue = books_->ue(rnti)) books_->c_rnti_by_sps.erase(ue->config.resources.sps_rnti);
   books_->ues.erase(rnti);
+  books_->offers.erase(rnti);
   books_->grace[rnti] = 20;
 }
 

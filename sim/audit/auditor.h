@@ -22,6 +22,7 @@ class Auditor final : public Watcher {
   void received(int carrier, const lte::UplinkRequest& request,
                 const lte::UplinkIndication& indication) override;
   void radiated(lte::Tti tti, std::span<const Sent> sent) override;
+  void offered(lte::Rnti rnti, const lte::UeResources& resources) override;
   void connected(int ue, lte::Rnti rnti, const lte::UeConfig& config) override;
   void released(lte::Rnti rnti) override;
 

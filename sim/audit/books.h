@@ -67,7 +67,8 @@ struct Page {
 struct Books {
   lte::Cell cell{};
   Findings findings{};
-  std::map<lte::Rnti, KnownUe> ues{};  ///< Those that are connected.
+  std::map<lte::Rnti, lte::UeResources> offers{};  ///< A UE has these before the eNB hears that it does.
+  std::map<lte::Rnti, KnownUe> ues{};              ///< Those that are connected.
   std::map<lte::Rnti, lte::Rnti> c_rnti_by_sps{};
   std::map<lte::Rnti, int>
       grace{};  ///< For UEs just released: the subframes that their bookings may still run.

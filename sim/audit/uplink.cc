@@ -101,9 +101,9 @@ class UplinkAudit {
       its_own |=
           std::find(owed->second.places.begin(), owed->second.places.end(), place) != owed->second.places.end();
     }
-    if (const KnownUe* ue = books_.ue(pucch.rnti)) {
-      its_own |= place == PucchPlace{PucchFamily::one, ue->config.resources.sr.resource} ||
-                 place == PucchPlace{PucchFamily::two, ue->config.resources.csi.resource};
+    if (const auto offer = books_.offers.find(pucch.rnti); offer != books_.offers.end()) {
+      its_own |= place == PucchPlace{PucchFamily::one, offer->second.sr.resource} ||
+                 place == PucchPlace{PucchFamily::two, offer->second.csi.resource};
     }
     require(its_own, Check::pucch_resource, pucch.rnti, "a PUCCH is expected where nothing leads the UE");
   }
