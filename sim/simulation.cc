@@ -4,6 +4,7 @@
 
 #include "sim/audit/auditor.h"
 #include "sim/ledger.h"
+#include "sim/model/model_air.h"
 #include "sim/sample_air.h"
 #include "sim/ue_seat.h"
 
@@ -53,7 +54,8 @@ class Simulation::World final : private enb::Observer {
         mac_(scenario_.mac, scenario_.cells, upper_) {
     watchers_.insert(watchers_.end(), options.watchers.begin(), options.watchers.end());
     upper_.attach(mac_);
-    air_ = make_sample_air(scenario_, mac_, *this, workers_, options.record);
+    air_ = phy_ == PhyKind::model ? make_model_air(scenario_, mac_, *this)
+                                  : make_sample_air(scenario_, mac_, *this, workers_, options.record);
     for (int i = 0; i < upper_.ues(); ++i) seats_.emplace_back(scenario_, i, air_->ue_phy(i));
     air_->start(now_);
   }
