@@ -32,7 +32,8 @@ class Replay {
         channels_(resampled_.channels.empty() ? original.channels : resampled_.channels),
         synchronizer_({cell, antennas(), pci, kMaxOffsetHz}),
         step_(cell.samples_per_subframe()),
-        silence_(cell.fft_size() / 16) {}
+        slack_(cell.fft_size() / 16),
+ silence_(step_) {}
 
   int antennas() const { return std::min(static_cast<int>(channels_.size()), lte::kMaxAntennas); }
   const phy::Synchronizer& synchronizer() const { return synchronizer_; }
@@ -40,9 +41,11 @@ class Replay {
   std::optional<phy::AlignedSubframe> next() {
     const int64_t length = std::ssize(channels_[0]);
     while (true) {
-      if (const auto subframe = synchronizer_.next()) return subframe;
+      if (const auto subframe = synchronizer_.next()) {
+        return subframe->time + step_ <= length + slack_ ? subframe : std::nullopt;
+      }
       if (time_ > length) return std::nullopt;
-      // A little silence completes a last subframe that a delay has cut short.
+      // The search reads ahead, so a subframe of silence follows the recording.
       phy::DownlinkSamples samples{silence_, silence_};
       for (int antenna = 0; antenna < antennas() && time_ < length; ++antenna) {
         samples[antenna] = std::span(channels_[antenna]).subspan(time_, std::min(step_, length - time_));
@@ -57,6 +60,7 @@ class Replay {
   const std::vector<std::vector<radio::Sample>>& channels_;
   phy::Synchronizer synchronizer_;
   int64_t step_;
+  int slack_;  ///< So much of the last subframe may be missing, as when a delay has cut it short.
   int64_t time_ = 0;
   std::vector<radio::Sample> silence_;
 };

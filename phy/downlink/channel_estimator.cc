@@ -47,7 +47,8 @@ void ChannelEstimator::estimate(const lte::Cell& cell, lte::Tti tti, int symbols
 
   const Fit fit = filter_rows(cell);
   set_noise(fit.residual / gains.removed);
-  design_time_filter(cell, fit.change, noise_ * gains.kept);
+  const float time_gain = design_time_filter(cell, symbols, fit.change, noise_ * gains.kept);
+  effective_noise_ = noise_ * (1 + gains.kept * time_gain * static_cast<float>(cell.ports));
 }
 
 float ChannelEstimator::snr() const { return std::max(pilots_.mean_power() / noise_ - 1, kMinSnr); }
@@ -100,7 +101,7 @@ ChannelEstimator::Fit ChannelEstimator::filter_rows(const lte::Cell& cell) {
   return fit;
 }
 
-void ChannelEstimator::design_time_filter(const lte::Cell& cell, float change, float row_noise) {
+float ChannelEstimator::design_time_filter(const lte::Cell& cell, int symbols, float change, float row_noise) {
   const float signal = snr() * noise_;
   const float decorrelation = pilots_.rows() > 2
                                   ? std::clamp((change / 2 - row_noise) / signal, 0.0F, kMaxDecorrelation)
@@ -116,11 +117,15 @@ void ChannelEstimator::design_time_filter(const lte::Cell& cell, float change, f
   for (int index = 0; index < kCrsSymbols; ++index) places[index] = crs_symbol(cell, index);
   const Wiener<kCrsSymbols, decltype(correlation)> wiener(places, pilots_.rows(), correlation,
                                                           row_noise / signal);
+  float gain = 0;
   for (int symbol = 0; symbol < cell.symbols(); ++symbol) {
     const auto weights = wiener.weights(symbol);
-    for (int index = 0; index < kCrsSymbols; ++index)
-      time_weights_[symbol][index] = static_cast<float>(weights[index]);
+    for (int index = 0; index < kCrsSymbols; ++index) {
+      const float weight = time_weights_[symbol][index] = static_cast<float>(weights[index]);
+      if (symbol < symbols) gain += weight * weight;
+    }
   }
+  return gain / static_cast<float>(symbols);
 }
 
 }  // namespace ebb::phy

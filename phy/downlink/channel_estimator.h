@@ -21,6 +21,8 @@ class ChannelEstimator {
   int subcarriers() const { return subcarriers_; }
   /// On one resource element; always above 0.
   float noise() const { return noise_; }
+  /// The same with the error that noise leaves in the estimates, which is what an equaliser has to bear.
+  float effective_noise() const { return effective_noise_; }
   /// The CRS's power over the noise, as a mean over ports and antennas.
   float snr() const;
   bool has_signal() const;
@@ -40,7 +42,8 @@ class ChannelEstimator {
   void set_noise(float noise);
   void centre_on(float delay_us);
   Fit filter_rows(const lte::Cell& cell);
-  void design_time_filter(const lte::Cell& cell, float change, float row_noise);
+  /// Returns its mean gain for noise.
+  float design_time_filter(const lte::Cell& cell, int symbols, float change, float row_noise);
 
   int subcarriers_;
   Pilots pilots_;
@@ -52,6 +55,7 @@ class ChannelEstimator {
   std::vector<std::array<AlignedVector<Complex>, kCrsSymbols>> rows_;  ///< By link, filtered along frequency.
   std::array<std::array<float, kCrsSymbols>, kMaxSymbols> time_weights_{};
   float noise_ = 1;
+  float effective_noise_ = 1;
 };
 
 }  // namespace ebb::phy

@@ -70,7 +70,7 @@ lte::CsiReport CsiMeter::measure(const Observation& seen, const lte::UeProfile& 
 
 Observation CsiMeter::observe(const ChannelEstimator& channel) {
   Observation seen{
-      .count = cell_.prbs * kPointsPerPrb, .antennas = channel.antennas(), .noise = channel.noise()};
+      .count = cell_.prbs * kPointsPerPrb, .antennas = channel.antennas(), .noise = channel.effective_noise()};
   for (int antenna = 0; antenna < seen.antennas; ++antenna) {
     for (int port = 0; port < cell_.ports; ++port) {
       channel.interpolate(antenna, port, kMeasuredSymbol, 0, row_);

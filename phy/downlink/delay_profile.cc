@@ -59,7 +59,7 @@ void DelayProfile::measure(const Pilots& pilots) {
   noise_ = *quartile / quantile(count, -0.674F);
   if (pilots.rows() > 2) noise_ = std::clamp(pilots.slot_change() / 2, 0.0F, noise_);
 
-  threshold_ = std::max(noise_ * quantile(count, 4), power_[peak_] * kNegligiblePath);
+  threshold_ = std::max(noise_ * quantile(count, 3.5F), power_[peak_] * kNegligiblePath);
 }
 
 DelayProfile::Window DelayProfile::window() const {
@@ -76,7 +76,7 @@ DelayProfile::Window DelayProfile::window() const {
   }
   const auto length = static_cast<float>(bins() - 1 - gap);
   // The taper widens every path.
-  const float width = std::max(length - 2 * resolution_, 0.0F);
+  const float width = std::max(length - 1.5F * resolution_, 0.0F);
   return {delay_us(static_cast<float>(start) + length / 2), width * kPeriodUs / static_cast<float>(bins())};
 }
 

@@ -16,7 +16,8 @@ void Equalizer::begin(const lte::Cell& cell, lte::Tti tti, int symbols, Received
 }
 
 void Equalizer::equalize(const ElementRun& run, const Precoding& precoding, const PerCodeword<Equalized>& out) {
-  Observation seen{.count = run.elements(), .antennas = estimator_.antennas(), .noise = estimator_.noise()};
+  Observation seen{
+      .count = run.elements(), .antennas = estimator_.antennas(), .noise = estimator_.effective_noise()};
   for (int antenna = 0; antenna < seen.antennas; ++antenna) {
     const auto row =
         grid_->row(antenna, run.symbol, estimator_.subcarriers()).subspan(run.first, run.subcarriers);

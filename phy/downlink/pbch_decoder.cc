@@ -32,7 +32,11 @@ std::optional<Broadcast> PbchDecoder::decode(const lte::Cell& cell, ReceivedGrid
   for (int ports = 1; ports <= lte::kMaxPorts; ++ports) add_frame(centre, ports);
   for (int ports = 1; ports <= lte::kMaxPorts; ++ports) {
     for (int frame = 0; frame < kPbchFrames; ++frame) {
-      if (const auto broadcast = decode_as(centre, ports, frame)) return broadcast;
+      // The latest frame is tried alone first, in case those before were interference.
+      const int combined = std::min(frames_, frame + 1);
+      auto broadcast = decode_as(centre, ports, frame, 1);
+      if (!broadcast && combined > 1) broadcast = decode_as(centre, ports, frame, combined);
+      if (broadcast) return broadcast;
     }
   }
   return std::nullopt;
@@ -50,10 +54,10 @@ void PbchDecoder::add_frame(const lte::Cell& centre, int ports) {
         std::span(history).last(2 * count));
 }
 
-/// Takes the latest frame to be number `frame` of the four.
-std::optional<Broadcast> PbchDecoder::decode_as(const lte::Cell& centre, int ports, int frame) const {
+/// From the last `frames` frames, taking the latest to be number `frame` of the four.
+std::optional<Broadcast> PbchDecoder::decode_as(const lte::Cell& centre, int ports, int frame,
+                                                int frames) const {
   const int frame_bits = 2 * pbch_elements(centre);
-  const int frames = std::min(frames_, frame + 1);
   const int first = (frame + 1 - frames) * frame_bits;
   Llrs history = history_[ports - 1];
   const std::span<Llr> llrs = std::span(history).last(frames * frame_bits);

@@ -28,7 +28,7 @@ class PbchDecoder {
   using Llrs = std::array<Llr, kPbchFrames * 2 * kMaxPbchElements>;
 
   void add_frame(const lte::Cell& centre, int ports);
-  std::optional<Broadcast> decode_as(const lte::Cell& centre, int ports, int frame) const;
+  std::optional<Broadcast> decode_as(const lte::Cell& centre, int ports, int frame, int frames) const;
 
   Equalizer equalizer_;
   SoftSymbols soft_;

@@ -65,4 +65,12 @@ float Pilots::slot_change() const {
   return both / static_cast<float>(links() * (rows_ - 2) * row_length_) - 2 * slot_correlation().real();
 }
 
+float Pilots::row_agreement() const {
+  float sum = 0;
+  for (int link = 0; link < links(); ++link) {
+    for (const int index : {0, 2}) sum += correlate(row(link, index), row(link, index + 1).data()).real();
+  }
+  return mean_power_ > 0 ? sum / (mean_power_ * static_cast<float>(links() * 2 * row_length_)) : 0;
+}
+
 }  // namespace ebb::phy

@@ -33,6 +33,8 @@ class Pilots {
   Complex slot_correlation() const;
   /// The mean power of their difference. It needs three rows.
   float slot_change() const;
+  /// How well the two rows within each slot agree in phase, from -1 to 1. It needs four rows.
+  float row_agreement() const;
 
  private:
   int antennas_;

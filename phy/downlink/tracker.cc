@@ -41,9 +41,13 @@ void Tracker::restart(int64_t subframe_start, float offset_hz) {
   offset_hz_ = offset_hz;
   updates_ = 0;
   presence_ = kFullPresence;
+  agreement_ = 0;
 }
 
-bool Tracker::is_lost() const { return presence_ < kLostPresence; }
+// An error of 2 kHz is a whole turn from slot to slot, which the loop cannot see, but half a turn within one.
+bool Tracker::is_lost() const {
+  return presence_ < kLostPresence || (updates_ > kMemory / 2 && agreement_ < 0);
+}
 
 void Tracker::update(const lte::Cell& cell, lte::Tti tti, ReceivedGrid& grid) {
   carrier_.pci = cell.pci;
@@ -53,6 +57,7 @@ void Tracker::update(const lte::Cell& cell, lte::Tti tti, ReceivedGrid& grid) {
   presence_ += kPresenceGain * (std::min(coherence, kFullPresence) - presence_);
   if (coherence < kUsableCoherence) return;
 
+  agreement_ += kPresenceGain * (pilots_.row_agreement() - agreement_);
   updates_ = std::min(updates_ + 1, kMemory);
   offset_hz_ += turns(pilots_.slot_correlation()) * kSlotsPerSecond / static_cast<float>(updates_);
 

@@ -15,7 +15,7 @@ class Tracker {
   void restart(int64_t subframe_start, float offset_hz);
   int64_t subframe_start() const { return start_; }
   float offset_hz() const { return offset_hz_; }
-  /// Whether the CRS has been missing for about 100 ms.
+  /// Whether the CRS has been missing for about 100 ms, or the frequency has settled on an alias.
   bool is_lost() const;
 
   /// `grid` holds the subframe as cut at subframe_start() and corrected by offset_hz(). The first after a
@@ -34,7 +34,8 @@ class Tracker {
   double drift_ = 0;     ///< In samples a subframe.
   float offset_hz_ = 0;
   int updates_ = 0;
-  float presence_ = 0;  ///< A running mean of the pilots' coherence.
+  float presence_ = 0;   ///< A running mean of the pilots' coherence.
+  float agreement_ = 0;  ///< And of their rows' agreement.
 };
 
 }  // namespace ebb::phy

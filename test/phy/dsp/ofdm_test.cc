@@ -1,0 +1,210 @@
+#include "phy/dsp/ofdm.h"
+
+#include <gtest/gtest.h>
+#include <unistd.h>
+
+#include <cstdio>
+#include <cstdlib>
+#include <string>
+#include <vector>
+
+#include "every_target.h"
+#include "phy/dsp/vector_math.h"
+
+namespace ebb::phy {
+namespace {
+
+using lte::CyclicPrefix;
+
+/// Unit magnitudes at angles that never repeat, times a slow ramp.
+AlignedVector<Complex> scattered(size_t count, double seed) {
+  AlignedVector<Complex> values(count);
+  for (size_t i = 0; i < count; ++i) values[i] = phasor(seed * (i + 1.0) * (i + 1.0)) * (0.5F + 0.1F * (i % 9));
+  return values;
+}
+
+TEST(VectorMath, MatchesScalarArithmeticAndWritesNoFurther) {
+  test::on_every_target([] {
+    for (const int count : {0, 1, 7, 8, 17, 75, 200}) {
+      const auto a_store = scattered(count + 1, 0.137);
+      const auto a = std::span(a_store).subspan(1);
+      const auto b = scattered(count + 1, 0.291);
+      const auto check = [&](const char* name, auto run, auto expected) {
+        auto out = b;
+        run(out.data());
+        for (int i = 0; i < count; ++i) ASSERT_LT(std::abs(out[i] - expected(i)), 1e-5) << name << " " << i;
+        EXPECT_EQ(out[count], b[count]) << name;
+      };
+      check(
+          "scale", [&](Complex* out) { scale(a, -3, out); }, [&](int i) { return a[i] * -3.0F; });
+      check(
+          "multiply", [&](Complex* out) { multiply(a, out, out); }, [&](int i) { return a[i] * b[i]; });
+      check(
+          "conjugate", [&](Complex* out) { multiply_conjugate(a, b.data(), out); },
+          [&](int i) { return a[i] * std::conj(b[i]); });
+      check(
+          "accumulate",
+          [&](Complex* out) {
+            accumulate(a, {1, 2}, out);
+          },
+          [&](int i) { return b[i] + a[i] * Complex(1, 2); });
+      check(
+          "rotate", [&](Complex* out) { rotate(a, 0.3, -0.021, out); },
+          [&](int i) { return a[i] * phasor(0.3 - 0.021 * i); });
+      const std::array rows = {a.data(), b.data(), a_store.data(), &b[1]};
+      const std::array weights = {0.5F, -2.0F, 1.5F, 0.25F};
+      for (int used = 1; used <= 4; ++used) {
+        const auto sum = [&](int i) {
+          Complex total;
+          for (int r = 0; r < used; ++r) total += weights[r] * rows[r][i];
+          return total;
+        };
+        check(
+            "sum", [&](Complex* out) { weighted_sum(count, std::span(rows).first(used), weights.data(), out); },
+            sum);
+      }
+
+      std::vector<float> powers(count + 1, 1);
+      accumulate_power(a, 2, powers.data());
+      Complex inner;
+      float total = 0;
+      for (int i = 0; i < count; ++i) {
+        ASSERT_NEAR(powers[i], 1 + 2 * std::norm(a[i]), 1e-5);
+        inner += a[i] * std::conj(b[i]);
+        total += std::norm(a[i]);
+      }
+      EXPECT_EQ(powers[count], 1);
+      EXPECT_LT(std::abs(correlate(a, b.data()) - inner), 1e-3);
+      EXPECT_NEAR(energy(a), total, 1e-3);
+    }
+  });
+}
+
+TEST(VectorMath, RotationStaysExactOverASubframe) {
+  AlignedVector<Complex> samples(30720, 1);
+  rotate(samples, 0, 6.1e-4, samples.data());
+  EXPECT_LT(std::abs(samples.back() - phasor(30719 * 6.1e-4)), 1e-6);
+}
+
+void expect_dft(const Fft& fft, int sign) {
+  const auto in = scattered(fft.size(), 0.173);
+  AlignedVector<Complex> out(fft.size());
+  fft(in.data(), out.data());
+  for (int k = 0; k < fft.size(); ++k) {
+    Complex sum;
+    for (int n = 0; n < fft.size(); ++n) sum += in[n] * phasor(static_cast<double>(sign * k * n) / fft.size());
+    ASSERT_LT(std::abs(out[k] - sum), 1e-3) << k;
+  }
+}
+
+TEST(Fft, IsTheUnscaledTransformOfAnySize) {
+  for (const int size : {12, 139, 300}) {
+    expect_dft(Fft(size, Fft::Direction::forward), -1);
+    expect_dft(Fft(size, Fft::Direction::inverse), 1);
+  }
+}
+
+/// Points XDG_CACHE_HOME at an empty directory.
+class FftCache : public testing::Test {
+ protected:
+  FftCache() {
+    if (const char* old = std::getenv("XDG_CACHE_HOME")) old_ = old;
+    EXPECT_NE(mkdtemp(root_.data()), nullptr);
+    setenv("XDG_CACHE_HOME", root_.c_str(), 1);
+  }
+  ~FftCache() override {
+    setenv("XDG_CACHE_HOME", old_.c_str(), 1);
+    for (const std::string& path : {file(6), file(10), root_ + "/ebb", root_}) std::remove(path.c_str());
+  }
+
+  std::string file(int size) const { return root_ + "/ebb/fft-" + std::to_string(size) + ".wisdom"; }
+  std::string start_of(int size) const {
+    std::string text(5, ' ');
+    if (FILE* stream = std::fopen(file(size).c_str(), "r")) {
+      text.resize(std::fread(text.data(), 1, text.size(), stream));
+      std::fclose(stream);
+    }
+    return text;
+  }
+  static Fft measured(int size) { return {size, Fft::Direction::forward, Fft::Planning::measured}; }
+
+  std::string root_ = testing::TempDir() + "ebb-cache-XXXXXX";
+  std::string old_;
+};
+
+TEST_F(FftCache, KeepsWisdomAndReplacesADamagedFile) {
+  expect_dft(measured(6), -1);
+  EXPECT_EQ(start_of(6), "(fftw");
+
+  FILE* damaged = std::fopen(file(10).c_str(), "w");
+  ASSERT_NE(damaged, nullptr);
+  std::fputs("not wisdom", damaged);
+  std::fclose(damaged);
+  expect_dft(measured(10), -1);
+  EXPECT_EQ(start_of(10), "(fftw");
+}
+
+TEST_F(FftCache, IsNotNeeded) {
+  setenv("XDG_CACHE_HOME", (root_ + "/no/such/place").c_str(), 1);
+  expect_dft(measured(14), -1);
+}
+
+TEST(Ofdm, SymbolsFillTheSubframe) {
+  EXPECT_EQ(symbol_start({}, 1), 2208);
+  EXPECT_EQ(symbol_start({}, 3), 6592);  // The shortest DwPTS of TS 36.211 Table 4.2-1.
+  EXPECT_EQ(symbol_start({}, 10), 21952);
+  EXPECT_EQ(symbol_start({.cyclic_prefix = CyclicPrefix::extended}, 8), 20480);
+  for (const int prbs : {6, 15, 25, 50, 75, 100}) {
+    for (const CyclicPrefix prefix : {CyclicPrefix::normal, CyclicPrefix::extended}) {
+      const lte::Cell cell{.prbs = prbs, .cyclic_prefix = prefix};
+      EXPECT_EQ(symbol_start(cell, cell.symbols()), cell.samples_per_subframe());
+    }
+  }
+}
+
+/// TS 36.211 §5.6 and §6.12, at sample `n` of a symbol with its prefix.
+Complex baseband(const lte::Cell& cell, Link link, std::span<const Complex> row, int prefix, int n) {
+  Complex sum;
+  for (int index = 0; index < cell.subcarriers(); ++index) {
+    const int k = index - cell.subcarriers() / 2;
+    const double frequency = link == Link::uplink ? k + 0.5 : k < 0 ? k : k + 1;
+    sum += row[index] * phasor(frequency * (n - prefix) / cell.fft_size());
+  }
+  return sum / std::sqrt(static_cast<float>(cell.fft_size()));
+}
+
+void expect_standard_signal(const lte::Cell& cell, Link link) {
+  Grid grid(cell);
+  const auto elements = scattered(grid.elements().size(), 0.311);
+  std::copy(elements.begin(), elements.end(), grid.elements().begin());
+  std::vector<Complex> samples(cell.samples_per_subframe());
+  OfdmModulator(cell, link).modulate(grid, samples);
+
+  for (int symbol = 0; symbol < cell.symbols(); ++symbol) {
+    const int prefix = prefix_samples(cell, symbol);
+    for (const int n : {0, prefix - 1, prefix, prefix + 37, prefix + cell.fft_size() - 1}) {
+      const Complex expected = baseband(cell, link, grid.row(symbol), prefix, n);
+      ASSERT_LT(std::abs(samples[symbol_start(cell, symbol) + n] - expected), 1e-4) << symbol << " " << n;
+    }
+  }
+  for (const int advance : {0, 3}) {
+    grid.clear();
+    OfdmDemodulator(cell, link, advance).demodulate(samples, grid);
+    for (size_t i = 0; i < elements.size(); ++i)
+      ASSERT_LT(std::abs(grid.elements()[i] - elements[i]), 1e-4) << i;
+  }
+}
+
+TEST(Ofdm, MakesTheStandardsSignalAndUndoesIt) {
+  for (const int prbs : {6, 15, 75}) {
+    for (const CyclicPrefix prefix : {CyclicPrefix::normal, CyclicPrefix::extended}) {
+      for (const Link link : {Link::downlink, Link::uplink}) {
+        SCOPED_TRACE(testing::Message() << prbs << " PRBs, link " << static_cast<int>(link));
+        expect_standard_signal({.prbs = prbs, .cyclic_prefix = prefix}, link);
+      }
+    }
+  }
+}
+
+}  // namespace
+}  // namespace ebb::phy
