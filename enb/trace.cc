@@ -9,6 +9,7 @@
 
 #include "enb/bounded_queue.h"
 #include "enb/trace_event.h"
+#include "radio/realtime.h"
 
 namespace ebb::enb {
 
@@ -48,6 +49,7 @@ class Trace::Writer {
   }
 
   void drain() {
+    radio::leave_real_time();
     std::string line;
     for (bool last_round = false; !last_round;) {
       last_round = closing_;

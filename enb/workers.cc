@@ -5,13 +5,25 @@
 #include <oneapi/tbb/parallel_for.h>
 #include <oneapi/tbb/task_arena.h>
 
+#include <latch>
+
 namespace ebb::enb {
 
 struct Workers::Arena {
   Arena(int count, bool caller_helps)
       : threads(count),
         limit(tbb::global_control::max_allowed_parallelism, caller_helps ? count : count + 1),
-        arena(count, caller_helps ? 1 : 0) {}
+        arena(count, caller_helps ? 1 : 0) {
+    if (!caller_helps) start_threads();
+  }
+
+  /// oneTBB would start them only when there is work, which is too late in real time. They also take their
+  /// scheduling priority from the thread that starts them.
+  void start_threads() {
+    const auto all_here = std::make_shared<std::latch>(threads);
+    for (int i = 0; i < threads; ++i) arena.enqueue([all_here] { all_here->arrive_and_wait(); });
+    all_here->wait();
+  }
 
   int threads;
   /// By itself oneTBB starts one thread fewer than there are cores, counting on the caller's.

@@ -15,9 +15,6 @@ class FileRadio final : public Radio {
     const double rate = station.cell.sample_rate();
     if (!settings.rx.empty()) {
       reader_.emplace(settings.rx, rate);
-      if (reader_->info().channels < station.rx_channels()) {
-        reject(meta_path(settings.rx), "it has one channel, and there are two receive antennas");
-      }
       if (!settings.tx.empty() && same_recording(settings.rx, settings.tx)) {
         reject(meta_path(settings.tx), "radio.file.tx would overwrite radio.file.rx");
       }
@@ -38,20 +35,15 @@ class FileRadio final : public Radio {
       position_ = time + size;
       return {Fault::none, position_};
     }
+    // A recording of one channel serves both antennas.
+    const Buffers recorded = channels.first(std::min(length(channels), reader_->info().channels));
     try {
-      while (position_ < time + size) {
-        const bool dropping = position_ < time;
-        const int got = reader_->read(dropping ? slice(channels, 0, std::min<int64_t>(size, time - position_))
-                                               : slice(channels, position_ - time, time + size - position_));
-        position_ += got;
-        if (got > 0) continue;
-        if (!loop_ || reader_->length() == 0) return {Fault::ended, position_};
-        reader_->rewind();
-      }
+      if (!play(time, nullptr) || !play(time + size, &recorded)) return {Fault::ended, position_};
     } catch (const Error& error) {
       failure_ = error.what();
       return {Fault::lost, position_};
     }
+    if (recorded.size() < channels.size()) copy(read_only(recorded), channels.subspan(1));
     return {Fault::none, position_};
   }
 
@@ -67,10 +59,26 @@ class FileRadio final : public Radio {
   std::string failure() const override { return failure_; }
 
  private:
+  /// Reads up to `end`, which is the end of `out`; with no `out` it drops the samples. False if they run out.
+  bool play(int64_t end, const Buffers* out) {
+    while (position_ < end) {
+      const int64_t left = end - position_;
+      const int got =
+          reader_->read(out != nullptr ? slice(*out, length((*out)[0]) - left, left)
+                                       : dropped_.spans(0, std::min<int64_t>(left, dropped_.capacity())));
+      position_ += got;
+      if (got > 0) continue;
+      if (!loop_ || reader_->length() == 0) return false;
+      reader_->rewind();
+    }
+    return true;
+  }
+
   bool loop_;
   int64_t position_;
   std::optional<SigmfReader> reader_;
   std::optional<Tape> tape_;
+  Storage dropped_{1, 4096};
   std::string failure_;
 };
 

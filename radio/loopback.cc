@@ -4,6 +4,7 @@
 #include <cmath>
 #include <deque>
 
+#include "lte/band.h"
 #include "radio/burst_store.h"
 #include "radio/channel.h"
 #include "radio/kernels.h"
@@ -95,8 +96,11 @@ class End : public Radio {
   int longest_;
 };
 
-ChannelSettings mirrored(ChannelSettings settings) {
-  settings.frequency_offset_hz = -settings.frequency_offset_hz;
+/// An oscillator that is low makes the downlink seem high, and the uplink low by the same share of its carrier.
+ChannelSettings mirrored(ChannelSettings settings, const lte::Cell& cell) {
+  const auto carrier = lte::frequencies_of(cell.earfcn);
+  const float ratio = carrier ? static_cast<float>(carrier->ul_hz) / static_cast<float>(carrier->dl_hz) : 1;
+  settings.frequency_offset_hz *= -ratio;
   return settings;
 }
 
@@ -107,7 +111,7 @@ class UeEnd final : public End {
       : End(clock, cell, Noise(noise_power(settings.snr_db), derive_seed(seed, 0))),
         downlink_(downlink),
         down_(settings, {cell.sample_rate(), Direction::downlink, cell.ports, antennas}, derive_seed(seed, 1)),
-        up_(mirrored(settings),
+        up_(mirrored(settings, cell),
             {cell.sample_rate(), Direction::uplink, 1, cell.rx_antennas,
              std::sqrt(Loopback::kEnbNoisePower / noise_power(settings.snr_db))},
             derive_seed(seed, 2)),

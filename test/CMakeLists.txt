@@ -42,6 +42,7 @@ ebb_tests(upper ebb_upper)
 ebb_tests(enb ebb_enb)
 ebb_tests(ue ebb_ue)
 ebb_tests(sim ebb_sim ebb_config)
+ebb_tests(run ebb_sim ebb_config simulated_usrp)
 
 # The real binary, as a user runs it.
 add_test(NAME command_line COMMAND ${PYTHON} -B -m unittest discover -p *_test.py

@@ -84,10 +84,11 @@ class ZmqRadio final : public Radio {
   Reception receive(int64_t time, Buffers channels) override {
     if (time < position_) return {count(Fault::overflow), position_};
     const int64_t end = time + length(channels[0]);
+    const int64_t passed = due_ns_ == 0 ? end - time : end - position_;
     position_ = end;
     noise_.fill(time, channels);
     const int64_t began = monotonic_ns();
-    due_ns_ = std::max(due_ns_, began - kSlackNs) + rescale(end - time, kNanosecondsPerSecond, rate_);
+    due_ns_ = std::max(due_ns_, began - kSlackNs) + rescale(passed, kNanosecondsPerSecond, rate_);
     for (;;) {
       watched_.clear();
       const bool out_of_patience = monotonic_ns() - began > patience_ns_;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <atomic>
 #include <cmath>
 #include <deque>
 #include <mutex>
@@ -25,6 +26,17 @@ constexpr int64_t kPacket = 1000;
 constexpr double kFifoS = 0.02;
 
 Bench* newest_bench = nullptr;
+thread_local bool inside = false;
+
+/// Holds the device for one call from the host.
+class Visit {
+ public:
+  explicit Visit(std::mutex& mutex) : lock_(mutex) { inside = true; }
+  ~Visit() { inside = false; }
+
+ private:
+  std::lock_guard<std::mutex> lock_;
+};
 
 /// The clock and both directions' state machines. Times are in air time.
 struct Core {
@@ -44,10 +56,9 @@ struct Core {
   }
   int64_t last_pps() const { return now - ((now - bench.pps_edge) % samples(1) + samples(1)) % samples(1); }
 
-  std::unique_lock<std::mutex> enter() {
-    std::unique_lock lock(mutex);
-    if (unplugged || static_cast<double>(now) > unplug_s * rate) throw uhd::io_error("usb transfer failed");
-    return lock;
+  Visit enter() {
+    if (unplugged) throw uhd::io_error("usb transfer failed");
+    return Visit(mutex);
   }
 
   void radiate(int64_t end) {
@@ -98,8 +109,11 @@ struct Core {
       radiate(now + count);
       const std::array<std::span<Sample>, kChannels> out{sent[0], sent[1]};
       const std::array<std::span<Sample>, kChannels> in{heard[0], heard[1]};
+      inside = false;
       if (bench.air) bench.air(now, std::span(out).first(tx_channels), std::span(in).first(rx_channels));
+      inside = true;
       now += count;
+      if (static_cast<double>(now) > unplug_s * rate) unplugged = true;
     }
   }
 
@@ -143,7 +157,7 @@ struct Core {
   double unplug_s = INFINITY;
   int64_t now = 0;
   int64_t clock_offset = 987'654'321;
-  bool unplugged = false;
+  std::atomic<bool> unplugged = false;
   bool dead = false;
 
   size_t rx_channels = 0;
@@ -170,9 +184,10 @@ class Receiver final : public uhd::rx_streamer {
   size_t recv(const buffs_type& buffers, size_t room, Received& metadata, double timeout, bool) override {
     const auto lock = core_.enter();
     metadata.reset();
-    for (const Mishap mishap : std::exchange(core_.bench.mishaps, {})) {
+    for (const Mishap mishap : core_.bench.mishaps) {
       if (core_.suffer(mishap)) metadata.error_code = Received::ERROR_CODE_OVERFLOW;
     }
+    core_.bench.mishaps.clear();
     if (metadata.error_code != Received::ERROR_CODE_NONE) return 0;
     if (core_.dead || !core_.bench.streaming || core_.stream_start - core_.now > core_.samples(timeout)) {
       core_.advance(core_.samples(timeout));
@@ -349,6 +364,8 @@ UHD_STATIC_BLOCK(register_simulated_usrp) {
 }
 
 }  // namespace
+
+bool in_simulated_usrp() { return inside; }
 
 Bench::Bench() { newest_bench = this; }
 Bench::~Bench() { newest_bench = nullptr; }

@@ -65,4 +65,7 @@ struct Bench {
   std::function<std::string(const std::string&)> text{};
 };
 
+/// Whether this thread is in the device's own code, which unlike ebb's is free to allocate.
+bool in_simulated_usrp();
+
 }  // namespace ebb::test

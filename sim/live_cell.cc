@@ -1,0 +1,47 @@
+#include "sim/live_cell.h"
+
+namespace ebb::sim {
+
+LiveCell::LiveCell(const Scenario& scenario, radio::Radio& radio, const Options& options)
+    : scenario_(scenario),
+      observers_(options.observers),
+      upper_(scenario.cells[0], subscribers_of(scenario), scenario.seed),
+      mac_(scenario.mac, scenario.cells, upper_),
+      workers_(options.threads, options.timing == enb::Timing::real_time ? enb::Workers::Caller::waits
+                                                                         : enb::Workers::Caller::helps),
+      enb_(std::array{enb::Carrier{scenario.cells[0], &radio}}, mac_, workers_,
+           {.timing = options.timing, .ue_slots = mac::ue_slots(scenario.mac), .observer = this}),
+      pattern_(scenario.cells[0].pattern()) {
+  upper_.attach(mac_);
+}
+
+LiveCell::Status LiveCell::status() const {
+  const enb::Metrics metrics = enb_.metrics();
+  return {metrics.subframes, pattern_, dl_bits_, ul_bits_, ues_, metrics.late_subframes};
+}
+
+Summary LiveCell::summary() const {
+  Summary summary = summarize(scenario_, mac_, upper_, enb_.metrics());
+  summary.pattern = pattern_;
+  summary.frames = frames_;
+  return summary;
+}
+
+void LiveCell::planned(std::span<const mac::Plan> plans) {
+  if (const lte::DownlinkRequest& request = plans[0].downlink; request.tti.subframe() == 0) {
+    const mac::CellStats stats = mac_.stats();
+    pattern_ = request.pattern;
+    dl_bits_ = stats.dl.confirmed_bits;
+    ul_bits_ = stats.ul.confirmed_bits;
+    ues_ = stats.ues;
+    if (!request.pattern.is_fdd()) ++frames_[request.pattern.index()];
+  }
+  for (enb::Observer* observer : observers_) observer->planned(plans);
+}
+
+void LiveCell::received(int carrier, const lte::UplinkRequest& request,
+                        const lte::UplinkIndication& indication) {
+  for (enb::Observer* observer : observers_) observer->received(carrier, request, indication);
+}
+
+}  // namespace ebb::sim

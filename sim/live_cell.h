@@ -1,0 +1,61 @@
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <vector>
+
+#include "enb/enb.h"
+#include "sim/summary.h"
+
+namespace ebb::sim {
+
+/// A scenario's eNB on a radio of its own, knowing nothing of its UEs but what comes over the air.
+class LiveCell final : private enb::Observer {
+ public:
+  struct Options {
+    enb::Timing timing = enb::Timing::real_time;
+    int threads = 0;
+    std::vector<enb::Observer*> observers{};
+  };
+
+  /// As of the latest frame.
+  struct Status {
+    int64_t subframes = 0;
+    lte::Pattern pattern{};
+    int64_t dl_bits = 0;
+    int64_t ul_bits = 0;
+    int ues = 0;
+    int64_t late_subframes = 0;
+  };
+
+  /// The scenario has one cell. It, the radio and the observers must outlive this.
+  LiveCell(const Scenario& scenario, radio::Radio& radio, const Options& options);
+
+  /// As Enb::run().
+  radio::Fault run(int64_t subframes, const std::atomic<bool>& stop) { return enb_.run(subframes, stop); }
+
+  /// Safe from any thread.
+  Status status() const;
+  /// Not while it runs.
+  Summary summary() const;
+
+ private:
+  void planned(std::span<const mac::Plan> plans) override;
+  void received(int carrier, const lte::UplinkRequest& request,
+                const lte::UplinkIndication& indication) override;
+
+  const Scenario& scenario_;
+  const std::vector<enb::Observer*> observers_;
+  upper::TrafficUpper upper_;
+  mac::Mac mac_;
+  enb::Workers workers_;
+  enb::Enb enb_;
+
+  decltype(Summary::frames) frames_{};
+  std::atomic<lte::Pattern> pattern_;
+  std::atomic<int64_t> dl_bits_{0};
+  std::atomic<int64_t> ul_bits_{0};
+  std::atomic<int> ues_{0};
+};
+
+}  // namespace ebb::sim

@@ -1,0 +1,160 @@
+#include <fmt/core.h>
+
+#include <deque>
+#include <stdexcept>
+
+#include "enb/trace.h"
+#include "radio/loopback.h"
+#include "radio/recorder.h"
+#include "radio/sigmf.h"
+#include "sim/live_cell.h"
+#include "sim/live_ue.h"
+#include "tools/cell_arguments.h"
+#include "tools/live.h"
+#include "tools/progress.h"
+#include "tools/summary.h"
+
+namespace ebb::tools {
+namespace {
+
+/// The loopback radio on the wall clock, with each of the scenario's UEs on a thread of its own.
+class Company {
+ public:
+  explicit Company(const sim::Scenario& scenario)
+      : air_(scenario.cells[0], scenario.seed, radio::Pace::wall_clock) {
+    for (const sim::UeSetup& ue : scenario.ues) {
+      ues_.emplace_back(scenario, static_cast<int>(ues_.size()), scenario.seed,
+                        air_.add_ue(ue.channel, ue.settings.rx_antennas));
+    }
+  }
+
+  radio::Radio& radio() { return air_.enb(); }
+
+  void start() {
+    for (sim::LiveUe& ue : ues_) {
+      threads_.emplace_back([&ue](const std::stop_token& stop) {
+        ue.start();
+        while (!stop.stop_requested()) ue.step();
+      });
+    }
+  }
+
+  /// Stops the UEs, and adds what they know.
+  void finish(sim::Summary& summary) {
+    threads_.clear();
+    for (int i = 0; i < static_cast<int>(ues_.size()); ++i) sim::add_ue(summary, i, ues_[i].ue());
+  }
+
+ private:
+  radio::Loopback air_;
+  std::deque<sim::LiveUe> ues_;
+  std::vector<std::jthread> threads_;
+};
+
+void check_record_name(const std::string& name, const radio::Settings& settings) {
+  if (settings.driver != radio::Driver::file) return;
+  for (const std::string& used : {settings.file.rx, settings.file.tx}) {
+    if (radio::same_recording(name + "-dl", used) || radio::same_recording(name + "-ul", used)) {
+      throw std::invalid_argument("--record " + name + " would overwrite " + used +
+                                  ", which the file radio uses");
+    }
+  }
+}
+
+void show(Progress& progress, const sim::LiveCell::Status& status, const radio::Counters& counters) {
+  std::string faults = counters_text(counters);
+  if (status.late_subframes > 0)
+    faults = fmt::format("{} late{}{}", status.late_subframes, faults.empty() ? "" : "; radio: ", faults);
+  progress.show({status.subframes, status.pattern, status.dl_bits, status.ul_bits, status.ues}, faults);
+}
+
+struct Losses {
+  radio::Counters radio{};
+  int64_t trace_events = 0;
+  int64_t recorded_samples = 0;
+};
+
+void print(const sim::Summary& summary, const Losses& losses, bool json) {
+  warn_of_faults(summary);
+  if (losses.trace_events > 0)
+    warn(fmt::format("the disk was too slow: the trace lacks {} events", losses.trace_events));
+  if (losses.recorded_samples > 0) {
+    warn(fmt::format("the disk was too slow: {} samples were recorded as silence", losses.recorded_samples));
+  }
+  if (json) {
+    return print_json(summary_json(summary)
+                          .set("radio", counters_json(losses.radio))
+                          .set("dropped_trace_events", losses.trace_events)
+                          .set("dropped_recorded_samples", losses.recorded_samples));
+  }
+  const std::string faults = counters_text(losses.radio);
+  print_text(summary_text(summary) + fmt::format("Radio: {}.\n", faults.empty() ? "no faults" : faults));
+}
+
+ExitStatus run(CommandLine& line) {
+  std::string trace_path;
+  std::string record;
+  bool json = false;
+  sim::LiveCell::Options options;
+
+  const CellArguments arguments(line);
+  const Duration duration(line);
+  line.option("--threads", options.threads, "That do the PHY and the MAC; 0 for one a core", 0, 256);
+  line.option("--trace", trace_path, "Write every grant and acknowledgement as JSON Lines", "F.jsonl");
+  line.option("--record", record, "Record the eNB's samples in SigMF, as NAME-dl and NAME-ul", "NAME");
+  line.json_flag(json);
+  line.parse();
+
+  const sim::Scenario scenario = arguments.load().scenario;
+  if (scenario.cells.size() > 1) throw std::invalid_argument("`ebb run` drives one carrier; the file has more");
+  const bool deadlines = has_deadlines(scenario.radio);
+  options.timing = deadlines ? enb::Timing::real_time : enb::Timing::lockstep;
+
+  radio::RealTime host = prepare_host(scenario.radio);
+  std::optional<Company> company;
+  std::unique_ptr<radio::Radio> device;
+  radio::Radio* radio = scenario.radio.driver == radio::Driver::loopback
+                            ? &company.emplace(scenario).radio()
+                            : (device = open_radio(scenario, {})).get();
+  const std::atomic<bool>& stop = stop_on_signals();
+  std::optional<enb::Trace> trace;
+  if (!trace_path.empty()) options.observers.push_back(&trace.emplace(trace_path, options.timing));
+  std::optional<radio::Recorder> recorder;
+  if (!record.empty()) {
+    check_record_name(record, scenario.radio);
+    radio = &recorder.emplace(*radio, scenario.cells[0], record,
+                              deadlines ? radio::Backlog::drop : radio::Backlog::wait);
+  }
+
+  sim::LiveCell cell(scenario, *radio, options);
+  radio::Fault fault = radio::Fault::none;
+  std::exception_ptr stop_error;
+  {
+    Progress progress;
+    const std::jthread reporter = report_each_second([&] { show(progress, cell.status(), radio->counters()); });
+    if (company) company->start();
+    engage(host);
+    fault = cell.run(duration.subframes(), stop);
+    radio::leave_real_time();
+    // The transmitter stops before anything else. A file that fails here must not cost the summary.
+    try {
+      radio->stop();
+    } catch (const radio::Error&) {
+      stop_error = std::current_exception();
+    }
+  }
+
+  sim::Summary summary = cell.summary();
+  if (company) company->finish(summary);
+  print(summary, {radio->counters(), trace ? trace->dropped() : 0, recorder ? recorder->dropped_samples() : 0},
+        json);
+  if (trace) trace->close();
+  if (fault == radio::Fault::lost) throw radio::Error(radio->failure());
+  if (stop_error) std::rethrow_exception(stop_error);
+  return ExitStatus::done;
+}
+
+const Subcommand kRun("run", "Run a cell in real time on the file's radio", run);
+
+}  // namespace
+}  // namespace ebb::tools
