@@ -103,6 +103,7 @@ class Lab final : private enb::Observer {
   std::unique_ptr<radio::Radio> usrp = radio::open_uhd(scenario.radio, {.cell = scenario.cells[0]});
   std::function<void(int)> each_subframe = [](int) {};  ///< Of the air.
   std::function<void()> each_plan = [] {};
+  std::function<void()> before_settling = [] {};
   std::vector<std::optional<lte::Pattern>> patterns;  ///< By subframe, where one was planned.
   std::vector<Bytes> delivered;                       ///< By subframe, since the start.
   std::deque<sim::LiveUe> ues;
@@ -119,6 +120,7 @@ class Lab final : private enb::Observer {
   }
 
   void settle() const {
+    before_settling();
     const int64_t last_uplink = (hooked_.received + radio::uplink_lead(cell_config())) / subframe() - 1;
     while (hooked_.received > 0 &&
            (planned_ < last_uplink + mac::kPlanAhead || hooked_.transmissions < downlinks_)) {
@@ -278,10 +280,13 @@ TEST(SlowUsrpUe, TracksTimeAndFrequency) {
 /// Over everything between 400 and 1200 ms of air time: both ends, the channels, the driver, trace and
 /// recorder.
 int64_t count_allocations(Lab& lab) {
+  // After the other two the driver reads or sets the device's time, for which UHD itself allocates.
+  static constexpr Mishap kCounted[] = {Mishap::stall, Mishap::lost_packet, Mishap::overflow,
+                                        Mishap::silent_gap, Mishap::clock_forward};
   int64_t allocations = -1;
   lab.each_subframe = [&](int n) {
     if (n == 400) test::start_counting_allocations();
-    if (n > 400 && n <= 900 && n % 100 == 0) lab.bench.mishaps.push_back(kMishaps[n / 100 - 5]);
+    if (n > 400 && n <= 900 && n % 100 == 0) lab.bench.mishaps.push_back(kCounted[n / 100 - 5]);
     if (n == 1200) allocations = test::stop_counting_allocations();
   };
   lab.run();
@@ -310,6 +315,41 @@ TEST(SlowTtiPath, WouldBeCaughtIfItDid) {
   lab.each_plan = [&] { kept = std::make_unique<int>(); };
   EXPECT_GT(count_allocations(lab), 700);
 }
+
+#ifdef __SANITIZE_THREAD__
+/// Runs the real graph in real time, with the MAC's task and the receiving thread sharing a counter.
+template <class Counter>
+void share_with_the_mac() {
+  Lab lab(scenario_of("bandwidth_mhz: 1.4", "[]"), 50);
+  Counter counter{0};
+  lab.each_plan = [&] { ++counter; };
+  lab.before_settling = [&] { ++counter; };
+  lab.run();
+}
+
+TEST(ThreadSanitizer, SeesARaceInTheFlowGraph) {
+  GTEST_FLAG_SET(death_test_style, "threadsafe");
+  share_with_the_mac<std::atomic<int>>();
+  EXPECT_DEATH(share_with_the_mac<int>(), "data race");
+}
+
+// Being run by the same arena must not pass for being ordered.
+TEST(ThreadSanitizer, SeesARaceBetweenTasks) {
+  GTEST_FLAG_SET(death_test_style, "threadsafe");
+  const auto race = [] {
+    std::atomic<int> arrived = 0;
+    static int shared = 0;
+    enb::Workers(2, enb::Workers::Caller::helps).for_each(2, [&](int task) {
+      // Relaxed atomics put the tasks on two threads and in turn, and order nothing.
+      while (arrived.load(std::memory_order_relaxed) < task) std::this_thread::yield();
+      ++shared;
+      arrived.fetch_add(1, std::memory_order_relaxed);
+      while (arrived.load(std::memory_order_relaxed) < 2) std::this_thread::yield();
+    });
+  };
+  EXPECT_DEATH(race(), "data race");
+}
+#endif
 
 }  // namespace
 }  // namespace ebb
