@@ -116,6 +116,7 @@ float ModelReceiver::pusch_sinr(const Contest& contest) const {
 
 lte::PuschResult ModelReceiver::receive_pusch(const lte::PuschReception& reception, lte::BlockStore& blocks) {
   const lte::Pusch& expected = reception.pusch;
+  if (!phy::is_valid(cell_, expected)) return {};
   SoftBlock& soft = soft_blocks_[reception.soft_buffer];
   if (reception.new_data && expected.block.bits > 0) soft.reset();
 
