@@ -33,7 +33,7 @@ class Replay {
         synchronizer_({cell, antennas(), pci, kMaxOffsetHz}),
         step_(cell.samples_per_subframe()),
         slack_(cell.fft_size() / 16),
- silence_(step_) {}
+        silence_(step_) {}
 
   int antennas() const { return std::min(static_cast<int>(channels_.size()), lte::kMaxAntennas); }
   const phy::Synchronizer& synchronizer() const { return synchronizer_; }

@@ -55,9 +55,32 @@ class NoCell(RecordingTest):
     def test_noise_silence_and_nan_are_refused(self) -> None:
         dice = random.Random(1)
         noise = [complex(dice.gauss(0, 1), dice.gauss(0, 1)) for _ in range(40_000)]
-        for samples in (noise, noise[:100], [0j] * 40_000, [complex(math.nan)] * 40_000):
+        for samples in (noise, noise[:100], [0j] * 40_000, [complex(math.nan)] * 9 + noise):
             case = self.case(samples, RATE, "{link: downlink, recording: iq.sigmf-meta}")
             self.assertIn("no cell found", self.refusal("decode", case))
+
+
+class OwnCell(CommandTest):
+    def test_every_assignment_of_an_adaptive_cell_is_found(self) -> None:
+        cell = "tdd: {config: 0}, eimta: {dl_reference: 5, period_ms: 20, pattern: [0, 2, 5, 1]}"
+        ue = "transmission_mode: 3, traffic: {dl: full, ul: none}"
+        settings = self.file("cell.yaml", f"{{cells: [{{bandwidth_mhz: 3, ports: 2, {cell}}}], ues: [{{{ue}}}]}}")
+        trace = self.folder / "trace.jsonl"
+        self.output("sim", settings, "--subframes", "200", "--record", self.folder / "air", "--trace", trace)
+        sent = [line for line in lines(trace.read_text()) if line["ev"] == "pdsch" and line["tti"] < 190]
+        self.assertTrue(any(line["tti"] % 10 == 3 for line in sent), "a flexible subframe is used")
+
+        ue = f"rnti: {sent[0]['rnti']}, transmission_mode: 3"
+        case = self.file("case.yaml", f"{{link: downlink, recording: air-dl, cell: {{{cell}}}, ue: {{{ue}}}}}")
+        printed = [line for line in lines(self.output("decode", case))[1:] if line["tti"] < 190]
+        assignments = [line for line in printed if line.get("format") in ("1A", "2A")]
+        self.assertEqual(
+            [(line["tti"], line["cce"], line["level"]) for line in assignments],
+            [(line["tti"], line["cce"], line["level"]) for line in sent],
+        )
+        self.assertEqual({line["tti"] for line in printed if line.get("crc")}, {line["tti"] for line in sent})
+        self.assertNotIn(False, [line.get("crc") for line in printed])
+        self.assertEqual({line["config"] for line in printed if "config" in line}, {0, 1, 2, 5})
 
 
 @unittest.skipUnless(VECTORS.is_dir(), f"{VECTORS} is absent")
