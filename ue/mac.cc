@@ -33,6 +33,8 @@ Mac::Uplink Mac::run(lte::Tti tti) {
   Uplink uplink{.transmission = {.tti = uplink_tti}, .advance_ts = alignment_.advance_ts(uplink_tti)};
   transmit(awake, uplink.transmission);
   if (access_.is_sending(uplink_tti)) uplink.advance_ts = 0;
+  const auto& data = uplink.transmission.pusch;
+  uplink.rnti = data && data->pusch.rnti == access_.temporary_rnti() ? data->pusch.rnti : c_rnti_;
   return uplink;
 }
 

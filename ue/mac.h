@@ -33,6 +33,7 @@ class Mac {
   struct Uplink {
     lte::UeTransmission transmission{};
     int advance_ts = 0;
+    lte::Rnti rnti = 0;  ///< The one that the eNB knows the sender by; 0 for none.
   };
 
   /// Starts random access at the first opportunity.
@@ -45,8 +46,7 @@ class Mac {
   void say_goodbye(lte::Tti tti);
 
   Status status() const { return status_; }
-  /// The C-RNTI, else the temporary one, else 0.
-  lte::Rnti rnti() const { return c_rnti_ != 0 ? c_rnti_ : access_.temporary_rnti().value_or(0); }
+  lte::Rnti c_rnti() const { return c_rnti_; }
   /// How long a rejection asks the UE to stay away.
   int wait_ms() const { return reject_->wait_ms; }
 

@@ -22,8 +22,8 @@ class Observer {
  public:
   virtual ~Observer() = default;
 
-  /// Each transmission that is not empty, as it is radiated. `rnti` is the C-RNTI, the temporary one for a Msg3
-  /// that asks to connect, and 0 for a preamble before that.
+  /// Each transmission that is not empty, as it is radiated. `rnti` is the C-RNTI, but the temporary one for
+  /// Msg3, and 0 for the preamble of a UE that has none.
   virtual void sent(lte::Rnti rnti, const lte::UeTransmission& transmission) = 0;
   virtual void delivered(const DeliveredBlock& block) = 0;
 };

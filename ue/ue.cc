@@ -110,7 +110,7 @@ class Ue::Life {
       transmission.uci = {};
     }
     if (context_.observer != nullptr && !is_empty(transmission))
-      context_.observer->sent(mac_->rnti(), transmission);
+      context_.observer->sent(uplink.rnti, transmission);
     context_.phy.send(transmission, uplink.advance_ts);
     review(tti);
   }
@@ -144,7 +144,7 @@ class Ue::Life {
     connected_ = true;
     connected_ms_ = clock_ms_;
     ++stats_.connections;
-    stats_.rnti = mac_->rnti();
+    stats_.rnti = mac_->c_rnti();
     if (const auto stay_ms = settings_.presence.stay_ms) leave_ms_ = clock_ms_ + duration_ms(*stay_ms);
   }
 
