@@ -18,8 +18,8 @@ constexpr float kNatsPerBit = std::numbers::ln2_v<float>;
 /// w^ACK, with w0 in the lowest place (Table 5.2.2.6-A).
 constexpr std::array kBundlingMasks = {0b1111, 0b0101, 0b0011, 0b1001};
 
-/// ln(2·P(0)) of a bit, by its LLR as an unsigned byte. No bit is taken as certain: HARQ-ACK and RI lie at the very
-/// end of their symbols, where an echo beyond the prefix hits them harder than the LLRs know.
+/// ln(2·P(0)) of a bit, by its LLR as an unsigned byte. No bit is taken as certain: HARQ-ACK and RI lie at the
+/// very end of their symbols, where an echo beyond the prefix hits them harder than the LLRs know.
 const std::array<float, 256> kEvidence = []() noexcept {
   constexpr float kLeastError = 0.02F;
   std::array<float, 256> table{};

@@ -20,6 +20,10 @@ constexpr float kDynamicRange = 1e-3F;
 constexpr float kSidelobe = 0.4F;
 constexpr float kImage = 0.4F;
 constexpr int kReach = 20;
+/// A Hann window leaves two thirds of a preamble's peak, and next to nothing of what a PUSCH beside it spills
+/// in.
+constexpr float kLeastInWindow = 0.12F;
+constexpr int kOversampling = 2;  // At least.
 // In lags: how early a preamble may come, and how long after it its echoes.
 constexpr float kEarly = 0.75F;
 constexpr float kEchoes = 6;
@@ -36,13 +40,15 @@ PrachDetector::PrachDetector(const lte::Cell& cell)
     : cell_(cell),
       shape_(cell),
       filter_(cell),
-      inverse_(static_cast<int>(std::bit_ceil(2U * shape_.format.length)), Fft::Direction::inverse),
+      inverse_(static_cast<int>(std::bit_ceil(unsigned{kOversampling} * shape_.format.length)),
+               Fft::Direction::inverse),
       branches_(cell.rx_antennas * shape_.repetitions),
       hann_(shape_.format.length),
       product_(inverse_.size()),
       response_(inverse_.size()),
       profile_(inverse_.size()),
-      windowed_profile_(inverse_.size()) {
+      windowed_profile_(inverse_.size()),
+      samples_(inverse_.size() / kOversampling) {
   const int length = shape_.format.length;
   const int step = lte::prach_shift_step(cell).value_or(0);
   const int prefix_lags = shape_.prefix * length / shape_.period;
@@ -125,12 +131,12 @@ void PrachDetector::search_root(const Root& root, float mean, const Pending& pen
   const float strongest = maximum(profile_);
   if (strongest <= threshold_ * mean) return;
 
-  // The mean holds the preambles themselves, so it would hide a weak one beside a strong one.
-  correlate(root, true, windowed_profile_);
-  const float noise = noise_level(windowed_profile_, static_cast<float>(branches_));
-  // Only the strongest peak is tested against the mean, which is the more exact where there is only noise.
+  // The mean holds the preambles themselves, so it would hide a weak one beside a strong one. But where there
+  // is little else than noise it is the more exact.
   constexpr float kDoubt = 1.25F;
-  const float threshold = std::max(threshold_ * std::min(kDoubt * noise, mean), kDynamicRange * strongest);
+  const float floor = std::min(kDoubt * floor_of(profile_), mean);
+  const float threshold = std::max(threshold_ * floor, kDynamicRange * strongest);
+  correlate(root, true, windowed_profile_);
 
   const float bin_ts =
       static_cast<float>(shape_.spacing_ratio * kSymbolTs) / static_cast<float>(inverse_.size());
@@ -145,17 +151,24 @@ void PrachDetector::search_root(const Root& root, float mean, const Pending& pen
       if (at(bin) > (peak ? at(*peak) : threshold) && stands_alone(root, bin, threshold)) peak = bin;
     }
     if (!peak) continue;
-    const float delay_ts = (static_cast<float>(first_path(*peak, first, noise)) - on_time) * bin_ts;
+    const float delay_ts = (static_cast<float>(first_path(*peak, first, floor)) - on_time) * bin_ts;
     results.push_back({.frequency_index = pending.occasion.frequency_index,
                        .preamble = root.first_preamble + v,
                        .timing_advance = std::max(0, static_cast<int>(std::lround(delay_ts / 16))),
-                       .snr_db = snr_db(measure_snr(*peak, noise)),
+                       .snr_db = snr_db(measure_snr(*peak, floor_of(windowed_profile_))),
                        .tti = pending.tti});
   }
 }
 
+float PrachDetector::floor_of(std::span<const float> profile) {
+  // The bins between add little, as the profile is oversampled.
+  for (size_t i = 0; i < samples_.size(); ++i) samples_[i] = profile[kOversampling * i];
+  return noise_level(samples_, static_cast<float>(branches_));
+}
+
 bool PrachDetector::stands_alone(const Root& root, int peak, float threshold) const {
   const float height = at(peak);
+  if (windowed_profile_[peak & (inverse_.size() - 1)] < kLeastInWindow * height) return false;
   const int echoes = bins_of(std::min(kEchoes, window_lags_ / 2));
   for (int distance = -echoes; distance <= bins_of(1); ++distance) {
     if (at(peak + distance) > height) return false;

@@ -101,8 +101,8 @@ bool is_valid(const lte::Cell& cell, const lte::Pucch& pucch) {
 
 PucchSlot pucch_slot(const lte::Cell& cell, const ReferenceSignals& references, lte::Tti tti,
                      const lte::Pucch& pucch, int slot) {
-  const bool can_shorten = is_format1(pucch.format) || is_format3(pucch.format);
-  PucchSlot place{.symbols = cell.symbols_per_slot() - (slot == 1 && pucch.shortened && can_shorten ? 1 : 0)};
+  const bool shortened = slot == 1 && pucch.shortened && !is_format2(pucch.format);
+  PucchSlot place{.symbols = cell.symbols_per_slot() - (shortened ? 1 : 0)};
   if (is_format1(pucch.format)) {
     place_format1(cell, pucch.resource, slot, place);
     return place;

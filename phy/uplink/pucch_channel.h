@@ -26,6 +26,7 @@ struct PucchSlot {
 
 constexpr bool is_format1(lte::PucchFormat format) { return format <= lte::PucchFormat::f1b; }
 constexpr bool is_format3(lte::PucchFormat format) { return format == lte::PucchFormat::f3; }
+constexpr bool is_format2(lte::PucchFormat format) { return !is_format1(format) && !is_format3(format); }
 
 /// Whether the cell has this resource, and the format can hold these bits.
 bool is_valid(const lte::Cell& cell, const lte::Pucch& pucch);

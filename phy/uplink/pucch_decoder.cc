@@ -14,10 +14,10 @@ namespace {
 constexpr double kFalseAlarm = 1e-3;
 constexpr double kFalseRequest = 1e-4;
 
-// The most of a UE's energy that is taken to reach the next shift: that of an error of 1.7 µs, or of 0.55 µs
+// The most of a UE's energy that is taken to reach the next shift: that of an error of 1.7 µs, or of 0.8 µs
 // where the cell packs its UEs so tightly that it cannot be measured.
 constexpr float kLeakage = 0.1F;
-constexpr float kCrowdedLeakage = 0.01F;
+constexpr float kCrowdedLeakage = 0.02F;
 /// How that falls with the distance d: sin²(π/12) / sin²(πd/12).
 constexpr std::array kLeakageByDistance = {0.0F, 1.0F, 0.268F, 0.134F, 0.089F, 0.072F, 0.067F};
 /// The most that reaches another cover on its own shift, at about 300 Hz of offset or Doppler.
@@ -107,7 +107,7 @@ void PucchDecoder::measure_noise() {
 }
 
 bool PucchDecoder::is_crowded(lte::PucchFormat format) const {
-  return is_format1(format) ? cell_.pucch.delta_shift == 1 : !is_format3(format);
+  return is_format1(format) ? cell_.pucch.delta_shift == 1 : is_format2(format);
 }
 
 PucchDecoder::Spectrum PucchDecoder::spectrum(const Entry& entry, int slot) const {
@@ -154,6 +154,13 @@ float PucchDecoder::frequency_leakage(int slot, const Spectrum& spectrum) const 
   return positive(std::min(kMaxSlotSymbols * measured, kCoverLeakage * others));
 }
 
+// Format 2 has its shift to itself. What else is there came from UEs with other bits, and as much again may
+// have matched by chance.
+float PucchDecoder::foreign_energy(int slot, const Spectrum& spectrum) const {
+  const float noise = noise_.power * static_cast<float>(block_.antennas() * (cell_.symbols_per_slot() - 1));
+  return positive(shift_energy_[slot][spectrum.shift] - spectrum.energy[spectrum.shift] - 2 * noise);
+}
+
 void PucchDecoder::judge(const Entry& entry, lte::PucchResult& result) const {
   const PucchMatch& match = entry.match;
   const auto branches = static_cast<float>(2 * block_.antennas());
@@ -169,7 +176,8 @@ void PucchDecoder::judge(const Entry& entry, lte::PucchResult& result) const {
   SlopeEstimate slope;
   for (const int slot : {0, 1}) {
     const Spectrum seen = spectrum(entry, slot);
-    leakage += timing_leakage(entry, seen) + frequency_leakage(slot, seen);
+    leakage += timing_leakage(entry, seen);
+    leakage += is_format2(entry.format) ? foreign_energy(slot, seen) / 2 : frequency_leakage(slot, seen);
     for (const int side : {-1, 1}) {
       if (is_crowded(entry.format) && (listened_[slot] >> seen.at(side) & 1) != 0) continue;
       for (int antenna = 0; antenna < block_.antennas(); ++antenna) {

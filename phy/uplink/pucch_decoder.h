@@ -36,6 +36,7 @@ class PucchDecoder {
   /// How much of the entry's energy in one slot other UEs may have caused by their timing, or their frequency.
   float timing_leakage(const Entry& entry, const Spectrum& spectrum) const;
   float frequency_leakage(int slot, const Spectrum& spectrum) const;
+  float foreign_energy(int slot, const Spectrum& spectrum) const;
   /// Whether another UE may sit on the very next shift with the same cover.
   bool is_crowded(lte::PucchFormat format) const;
 

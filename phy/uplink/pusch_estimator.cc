@@ -22,10 +22,11 @@ constexpr int kLags = 8;
 constexpr float kUsualDelayTs = 24;
 constexpr float kUsualTurn = 0.03F;
 
-// The significance that a DMRS needs if its channel is flat and steady, and if not. Noise alone passes for one less
-// than once in 100.
-constexpr float kPresent = 2.7F;
-constexpr float kPresentOtherwise = 3.4F;
+/// The significance that a DMRS needs. Noise alone passes for one about once in 200 on one PRB, and less often
+/// on more, where there is energy to spare.
+float presence_threshold(int prbs) { return std::min(2.7F + 0.6F * std::log2(static_cast<float>(prbs)), 4.5F); }
+/// What it needs on top if its channel is not flat and steady, which leaves noise more ways to look like it.
+constexpr float kUnsteady = 0.7F;
 
 /// The weight of an estimate with this variance against a prior of zero with this deviation.
 float trust(float variance, float usual) { return usual * usual / (usual * usual + variance); }
@@ -187,14 +188,15 @@ void PuschEstimator::measure_bands() {
 // The slots add up in phase unless the UE is fast or off in frequency, so both cases are tried.
 bool PuschEstimator::is_present() const {
   const NoiseFloor noise{1, static_cast<float>(2 * cell_.rx_antennas * (size_ - noise_first()))};
+  const float threshold = presence_threshold(prbs_);
   float apart = 0;
   float together = 0;
   return std::any_of(bands_.begin(), bands_.end(), [&](const Band& band) {
     const auto count = static_cast<float>(cell_.rx_antennas * (band.first + band.size));
     apart += band.energy;
     together += band.energy / 2 + band.cross.real();
-    return significance(together, count, noise) > (band.first == 0 ? kPresent : kPresentOtherwise) ||
-           significance(apart, 2 * count, noise) > kPresentOtherwise;
+    return significance(together, count, noise) > threshold + (band.first == 0 ? 0 : kUnsteady) ||
+           significance(apart, 2 * count, noise) > threshold + kUnsteady;
   });
 }
 

@@ -11,8 +11,9 @@ namespace {
 
 constexpr int kTonesPerPrb = lte::kSubcarriersPerPrb / 2;
 constexpr double kFalseAlarm = 1e-3;
-/// A bin counts as a path from this significance on.
+// The significance from which a bin is taken to hold a path, and from which it surely does.
 constexpr float kPath = 2.5F;
+constexpr float kPeak = 3.3F;
 
 bool share_tones(const lte::Srs& a, const lte::Srs& b, int comb) {
   return a.symbol == b.symbol && b.comb == comb && a.prbs.start < b.prbs.end() && b.prbs.start < a.prbs.end();
@@ -32,6 +33,7 @@ SrsDetector::SrsDetector(const lte::Cell& cell, const ReferenceSignals& referenc
       inverse_(cell, kTonesPerPrb, Fft::Direction::inverse),
       profile_(cell.prbs * kTonesPerPrb),
       samples_(profile_.size()),
+      sorted_(profile_.size()),
       sequence_(profile_.size()),
       scratch_(profile_.size()) {
   for (auto& impulse : impulses_) impulse.resize(profile_.size());
@@ -97,24 +99,48 @@ NoiseFloor SrsDetector::noise_of_other_comb(std::span<const Grid> grids, const l
   return {sum / count, count};
 }
 
-// A Hann window keeps each path to a few bins. But where UEs fill a narrow SRS that is too wide, and no window
-// serves better.
+// The flanks of a peak are too low to be told from noise by their height, and would raise its level.
+float SrsDetector::level_between_peaks(std::span<const float> profile) {
+  const auto antennas = static_cast<float>(cell_.rx_antennas);
+  const auto sorted = std::span(sorted_).first(size_);
+  std::copy(profile.begin(), profile.end(), sorted.begin());
+  const float level = noise_level(sorted, antennas);
+  const float peak = level * energy_ratio(kPeak, antennas);
+  float sum = 0;
+  int count = 0;
+  for (int i = 0; i < size_; ++i) {
+    if (std::max({profile[i == 0 ? size_ - 1 : i - 1], profile[i], profile[i + 1 == size_ ? 0 : i + 1]}) > peak)
+      continue;
+    sum += profile[i];
+    ++count;
+  }
+  return count > size_ / 4 ? sum / static_cast<float>(count) : level;
+}
+
+// A window keeps each path to a few bins. Hann's suits most cases; its square is for a very high SNR, and none
+// at all for a narrow SRS that is full of UEs. One that does not suit can only overstate the noise.
 NoiseFloor SrsDetector::noise_between_paths() {
-  constexpr float kHannPower = 1.5F;
+  struct Taper {
+    float next;  // The weights of a bin's neighbours.
+    float next_but_one;
+  };
+  constexpr float kClearlyLess = 0.7F;
   const auto antennas = static_cast<float>(cell_.rx_antennas);
   const auto samples = std::span(samples_).first(size_);
-  for (int i = 0; i < size_; ++i) {
-    samples[i] = 0;
+  float least = INFINITY;
+  for (const Taper taper : {Taper{-0.5F, 0}, {-2.0F / 3, 1.0F / 6}, {0, 0}}) {
+    std::fill(samples.begin(), samples.end(), 0);
     for (int antenna = 0; antenna < cell_.rx_antennas; ++antenna) {
-      const auto& impulse = impulses_[antenna];
-      samples[i] += power(impulse[i] -
-                          0.5F * (impulse[i == 0 ? size_ - 1 : i - 1] + impulse[i + 1 == size_ ? 0 : i + 1]));
+      const auto at = [&](int i) { return impulses_[antenna][i < 0 ? i + size_ : i < size_ ? i : i - size_]; };
+      for (int i = 0; i < size_; ++i) {
+        samples[i] +=
+            power(at(i) + taper.next * (at(i - 1) + at(i + 1)) + taper.next_but_one * (at(i - 2) + at(i + 2)));
+      }
     }
+    const float gain = 1 + 2 * (taper.next * taper.next + taper.next_but_one * taper.next_but_one);
+    if (const float level = level_between_peaks(samples) / gain; level < kClearlyLess * least) least = level;
   }
-  const float windowed = noise_level(samples, antennas) / kHannPower;
-  std::copy_n(profile_.begin(), size_, samples.begin());
-  const float plain = noise_level(samples, antennas);
-  return {(plain < 2 * windowed ? plain : windowed) / antennas, antennas * static_cast<float>(size_) / 2};
+  return {least / antennas, antennas * static_cast<float>(size_) / 2};
 }
 
 float SrsDetector::energy(Window window) const {

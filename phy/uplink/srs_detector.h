@@ -35,6 +35,7 @@ class SrsDetector {
   Window own_window(const lte::Srs& srs, std::span<const lte::Srs> soundings) const;
   NoiseFloor noise_of_other_comb(std::span<const Grid> grids, const lte::Srs& srs) const;
   NoiseFloor noise_between_paths();
+  float level_between_peaks(std::span<const float> profile);
   float energy(Window window) const;
   bool is_present(Window window, NoiseFloor noise) const;
   /// The timing and each PRB's share of the SNR, from the paths that stand out.
@@ -51,6 +52,7 @@ class SrsDetector {
   std::array<AlignedVector<Complex>, lte::kMaxAntennas> impulses_;
   AlignedVector<float> profile_;  ///< The power of each bin, over the antennas.
   AlignedVector<float> samples_;
+  AlignedVector<float> sorted_;
   AlignedVector<Complex> sequence_;
   AlignedVector<Complex> scratch_;
 };
