@@ -21,10 +21,19 @@ struct AckItem {
   int resource = 0;
   int codewords = 1;
   std::array<bool, kMaxCodewords> ack{};
+
+  int cell = 0;  ///< Its place in the Connection.
+  bool sps = false;
+  int count = 1;  ///< What its DAI stands for, not taken modulo 4.
+  /// The n_PUCCH^(1) that it can lead to: for its first codeword or channel, its second, and with two EPDCCH
+  /// sets that cannot be told apart, the same through the other set.
+  Bounded<int, 4> resources{};
+  std::optional<int> format3_resource{};
 };
 
 /// What one uplink subframe acknowledges, in order of time.
-using AckWindow = Bounded<AckItem, kMaxAckWindow>;
+inline constexpr int kMaxAckItems = 20;
+using AckWindow = Bounded<AckItem, kMaxAckItems>;
 
 struct AckCodebook {
   enum class Coding {
@@ -38,7 +47,7 @@ struct AckCodebook {
   SelectionTables tables = SelectionTables::release10;
   int positions = 0;
   /// By item and codeword. A position is ACK if anything is mapped to it and all of that is ACK.
-  std::array<std::array<int8_t, kMaxCodewords>, kMaxAckWindow> position{};
+  std::array<std::array<int8_t, kMaxCodewords>, kMaxAckItems> position{};
   bool missed = false;  ///< The UE knows that it missed an assignment, and says NACK to all.
 
   /// How many bits are sent.

@@ -3,6 +3,8 @@
 #include <cstdint>
 #include <optional>
 
+#include "lte/bounded.h"
+#include "lte/extensions.h"
 #include "lte/pattern.h"
 
 namespace ebb::lte {
@@ -32,6 +34,30 @@ struct TddConfig {
 struct EimtaConfig {
   int dl_reference = 2;  ///< 2, 4 or 5: the configuration that times HARQ-ACK.
   int period_ms = 10;
+  /// Adaptive UEs get two CSI subframe sets and two uplink power-control sets.
+  bool subframe_sets = true;
+  /// The subframes of each second set, a bit for each number. Without, those that are uplink under SIB1 and may
+  /// turn.
+  std::optional<unsigned> second_csi_set{};
+  std::optional<unsigned> second_power_set{};
+  float second_set_power_db = 0;  ///< Its open-loop level against the first set's.
+};
+
+enum class EpdcchType { localized, distributed };
+inline constexpr int kMaxEpdcchSets = 2;
+
+struct EpdcchSet {
+  Bounded<int, 8> prbs{};  ///< 2, 4 or 8, rising.
+  EpdcchType type = EpdcchType::distributed;
+  int scrambling_id = 0;
+  int pucch_offset = 0;  ///< N_PUCCH,q^(e1)
+};
+
+/// EPDCCH-Config, the same for every UE that has it.
+struct EpdcchConfig {
+  Bounded<EpdcchSet, kMaxEpdcchSets> sets{};
+  std::optional<int> start_symbol{};  ///< Without, it follows the CFI.
+  unsigned subframes = 0x3FF;         ///< Where UEs monitor it, a bit for each subframe number.
 };
 
 /// N_g, valued in sixths.
@@ -116,6 +142,11 @@ struct Cell {
   RachConfig rach{};
   PagingConfig paging{};
   SiConfig si{};
+  std::optional<EpdcchConfig> epdcch{};
+  /// pdsch-Start: the first PDSCH symbol for UEs that another carrier schedules. The control region stays
+  /// within it.
+  int cross_carrier_start = 2;
+  Extensions extensions{};  ///< The same in every carrier.
 
   /// The broadcast pattern. In an adaptive cell the one in force may have more downlink.
   constexpr Pattern pattern() const { return duplex == Duplex::fdd ? Pattern::fdd() : Pattern(tdd.config); }

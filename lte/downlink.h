@@ -23,6 +23,8 @@ enum class DciFormat { f0, f1, f1a, f1c, f2, f2a };
 struct CceRange {
   int first = 0;  ///< n_CCE
   int level = 1;  ///< The aggregation level: how many CCEs.
+  /// The EPDCCH set, in which case these are its ECCEs; none on the PDCCH.
+  std::optional<int8_t> set{};
 
   constexpr bool operator==(const CceRange&) const = default;
 };
@@ -48,7 +50,9 @@ struct Phich {
   struct Note {
     Rnti rnti = 0;
     Tti pusch_tti{};
+    int carrier = 0;  ///< The PUSCH's.
   } note{};
+  bool overlay = false;  ///< It rides on the PCFICH, with the sequence of `resource`.
 };
 
 /// TS 36.213 §7.1.1 to §7.1.4.
@@ -64,6 +68,8 @@ struct Pdsch {
   float p_a_db = 0;
   int soft_bits = 0;                                ///< N_IR (TS 36.212 §5.1.4.1.2); 0 for no limit.
   Bounded<BlockFormat, kMaxCodewords> codewords{};  ///< One layer each, except with diversity.
+  /// Where it does not start right after the control region: as for another carrier's DCI, or an EPDCCH's.
+  std::optional<int> start_symbol{};
 };
 
 struct PdschTransmission {
@@ -78,6 +84,8 @@ struct PdschTransmission {
     int harq = 0;
     std::array<int, kMaxCodewords> retx{};  ///< By codeword: how often the block was sent before.
     Tti ack_tti{};
+    int aro = 0;              ///< Δ_ARO, for an EPDCCH.
+    int control_carrier = 0;  ///< The one that has the DCI.
   };
   std::optional<Note> note{};
 };

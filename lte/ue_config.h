@@ -54,7 +54,15 @@ struct UeProfile {
   std::optional<SpsConfig> dl_sps{};
   std::optional<SpsConfig> ul_sps{};
   Bounded<LogicalChannel, kMaxLogicalChannels> channels = {LogicalChannel{}};
+  bool extensions = true;  ///< A release 12 UE uses those of the cell. Without, it is a standard one.
+  bool epdcch = false;     ///< It monitors the EPDCCH of each of its carriers that has one.
+  Bounded<int, kMaxCarriers> carriers = {0};  ///< The first is always 0, the primary.
+  bool cross_carrier = false;                 ///< The primary schedules all the others.
+  bool ul_aggregation = true;
+  bool half_duplex = false;  ///< It cannot send on one carrier while it receives on another.
 };
+
+inline constexpr int kMaxCsiStreams = 2 * kMaxCarriers;
 
 struct SrResource {
   int config_index = 0;  ///< I_SR
@@ -97,6 +105,16 @@ struct UeResources {
   BetaOffsets beta{};
   int max_ul_transmissions = 4;  ///< maxHARQ-Tx
   int time_alignment_ms = 10240;
+
+  /// For each of Connection::streams after the first, which has `csi`.
+  Bounded<CsiResource, kMaxCsiStreams - 1> more_csi{};
+  /// Channel selection on a secondary cell: four pairs of n_PUCCH^(1), picked by the TPC field.
+  std::array<std::array<int, 2>, 4> secondary_ack{};
+
+  // For extensions. A joint CSI report's CsiResource::resource is an n_PUCCH^(3).
+  std::array<int, 4> flexible_ack{};  ///< n_PUCCH^(1), picked by the TPC field.
+  int pattern_ack = 0;                ///< n_PUCCH^(1), in the UE's SR occasions.
+  int overlay_sequence = 0;
 };
 
 /// A connected UE's dedicated configuration.

@@ -47,7 +47,11 @@ struct Pucch {
   int ack_bits = 0;  ///< In format 3, every bit of the payload.
   int csi_bits = 0;  ///< Formats 2, 2a and 2b.
   bool shortened = false;
+  /// Format 3 with 23 to 44 bits: it takes resource + kWideFormat3Step as well.
+  WideFormat3 wide = WideFormat3::off;
 };
+/// The same orthogonal sequence in the next PRB inward.
+inline constexpr int kWideFormat3Step = 10;
 
 /// The control bits themselves. On PUCCH, `cqi` holds the CSI report of any type.
 struct Uci {
@@ -85,6 +89,7 @@ struct PuschReception {
     int retx = 0;
     std::optional<int> ul_index{};  ///< The field's two bits.
     std::optional<int> ul_dai{};    ///< 1 to 4.
+    int control_carrier = 0;        ///< The one that has its DCIs and PHICH.
   } note{};
 };
 

@@ -32,7 +32,9 @@ void DlLink::on_wideband(lte::Tti tti, const lte::CsiReport& report, bool qam256
   qam256_ = qam256;
   reported_ = tti;
   for (int codeword = 0; codeword < lte::kMaxCodewords; ++codeword) {
-    wideband_db_[codeword] = lte::cqi_snr_db(report.cqi[codeword], qam256) + kHalfCqiStepDb;
+    // Only TM4 reports a second CQI.
+    const int cqi = report.cqi[codeword] > 0 ? report.cqi[codeword] : report.cqi[0];
+    wideband_db_[codeword] = lte::cqi_snr_db(cqi, qam256) + kHalfCqiStepDb;
   }
   refresh();
 }

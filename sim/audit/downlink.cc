@@ -65,7 +65,8 @@ class DownlinkAudit {
     const int count = cce_count(cell_, tti_, request_.cfi);
     std::bitset<128> used;
     for (const lte::Pdcch& pdcch : request_.pdcch) {
-      const auto [first, level] = pdcch.cces;
+      const int first = pdcch.cces.first;
+      const int level = pdcch.cces.level;
       if (!require(first >= 0 && first + level <= count, Check::control_region, pdcch.rnti,
                    "CCEs beyond the control region")) {
         continue;
