@@ -6,12 +6,12 @@
 namespace ebb::enb {
 
 DownlinkBranch::DownlinkBranch(tbb::flow::graph& graph, Events& events, const Carrier& carrier,
-                               const AirClock& clock, int threads)
+                               const AirClock& clock, int places)
     : events_(events),
       cell_(carrier.cell),
       radio_(*carrier.radio),
       clock_(clock),
-      transmitter_(cell_, {.slots = kSlots, .workers = threads}),
+      transmitter_(cell_, {.slots = kSlots, .workers = places}),
       begin_(
           graph, tbb::flow::unlimited, [this](const Job& job, NextStage& next) { begin(job, next); }, kUrgent),
       encode_(

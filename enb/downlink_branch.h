@@ -14,7 +14,7 @@ namespace ebb::enb {
 class DownlinkBranch {
  public:
   DownlinkBranch(tbb::flow::graph& graph, Events& events, const Carrier& carrier, const AirClock& clock,
-                 int threads);
+                 int places);
 
   /// Calls come one at a time, in order. `request` must live until the slot is reported sent.
   void start(int slot, const lte::DownlinkRequest& request);

@@ -10,7 +10,7 @@ namespace ebb::enb {
 class Enb::Graph {
  public:
   Graph(std::span<const Carrier> carriers, mac::Mac& mac, Workers& workers, const Options& options)
-      : workers_(workers), timing_(options.timing), node_(graph_, carriers, mac, workers.threads(), options) {}
+      : workers_(workers), timing_(options.timing), node_(graph_, carriers, mac, workers, options) {}
   ~Graph() { graph_.wait_for_all(); }
 
   void start(lte::Tti first) {

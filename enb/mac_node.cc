@@ -15,20 +15,21 @@ bool has_uplink(const mac::Plan& plan) {
 
 }  // namespace
 
-MacNode::MacNode(tbb::flow::graph& graph, std::span<const Carrier> carriers, mac::Mac& mac, int threads,
-                 const Enb::Options& options)
+MacNode::MacNode(tbb::flow::graph& graph, std::span<const Carrier> carriers, mac::Mac& mac,
+                 const Workers& workers, const Enb::Options& options)
     : mac_(mac),
       observer_(options.observer),
       node_(
           graph, tbb::flow::serial, [this](const Event& event) { handle(event); }, kUrgent) {
+  const int threads = workers.threads();
   // A task is never interrupted, so in real time decoding leaves a thread to the MAC and the downlink.
   const int decoders = options.timing == Timing::lockstep
                            ? threads
                            : std::max(1, (threads - 1) / static_cast<int>(carriers.size()));
   for (const Carrier& carrier : carriers) {
     uplinks_.push_back(
-        std::make_unique<UplinkBranch>(graph, node_, carrier, options.ue_slots, threads, decoders));
-    downlinks_.push_back(std::make_unique<DownlinkBranch>(graph, node_, carrier, clock_, threads));
+        std::make_unique<UplinkBranch>(graph, node_, carrier, options.ue_slots, workers.places(), decoders));
+    downlinks_.push_back(std::make_unique<DownlinkBranch>(graph, node_, carrier, clock_, workers.places()));
   }
   for (Planned& planned : plans_) planned.carriers.resize(carriers.size());
 }

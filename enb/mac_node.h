@@ -13,7 +13,7 @@ namespace ebb::enb {
 /// branches and keeps account of their slots, so none of that needs a lock.
 class MacNode {
  public:
-  MacNode(tbb::flow::graph& graph, std::span<const Carrier> carriers, mac::Mac& mac, int threads,
+  MacNode(tbb::flow::graph& graph, std::span<const Carrier> carriers, mac::Mac& mac, const Workers& workers,
           const Enb::Options& options);
 
   // For the thread that receives.

@@ -3,13 +3,13 @@
 namespace ebb::enb {
 
 UplinkBranch::UplinkBranch(tbb::flow::graph& graph, Events& events, const Carrier& carrier, int ue_slots,
-                           int threads, int concurrency)
+                           int places, int concurrency)
     : events_(events),
       radio_(*carrier.radio),
       samples_(carrier.cell.samples_per_subframe()),
       advance_(carrier.cell.is_tdd() ? lte::kTddOffsetTs * samples_ / lte::kTsPerSubframe : 0),
       receiver_(carrier.cell,
-                {.soft_buffers = lte::kMaxUlProcesses * ue_slots, .slots = kSlots, .workers = threads}),
+                {.soft_buffers = lte::kMaxUlProcesses * ue_slots, .slots = kSlots, .workers = places}),
       demodulate_(graph, tbb::flow::unlimited,
                   [this](const Job& job, NextStage& next) { demodulate(job, next); }),
       decode_(graph, concurrency, [this](const Job& job) { decode(job); }),

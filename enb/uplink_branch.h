@@ -15,8 +15,8 @@ class UplinkBranch {
   /// A slot for samples that nothing will decode.
   static constexpr int kSpareSlot = kSlots;
 
-  /// At most `concurrency` of the `threads` decode at one time.
-  UplinkBranch(tbb::flow::graph& graph, Events& events, const Carrier& carrier, int ue_slots, int threads,
+  /// At most `concurrency` tasks decode at one time; `places` is Workers::places().
+  UplinkBranch(tbb::flow::graph& graph, Events& events, const Carrier& carrier, int ue_slots, int places,
                int concurrency);
 
   /// Returns the radio's first whole subframe.

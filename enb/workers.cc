@@ -5,6 +5,7 @@
 #include <oneapi/tbb/parallel_for.h>
 #include <oneapi/tbb/task_arena.h>
 
+#include <algorithm>
 #include <latch>
 
 namespace ebb::enb {
@@ -38,6 +39,9 @@ Workers::Workers(int threads, Caller caller)
 Workers::~Workers() = default;
 
 int Workers::threads() const { return arena_->threads; }
+
+// oneTBB gives even an arena of one thread two places, and a worker may take either.
+int Workers::places() const { return std::max(2, threads()); }
 
 int Workers::current() { return tbb::this_task_arena::current_thread_index(); }
 

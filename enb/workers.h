@@ -17,8 +17,9 @@ class Workers {
   ~Workers();
 
   int threads() const;
-  /// Which of the threads the calling task runs on.
+  /// The calling task's place in the arena, below places(). No two running tasks have the same.
   static int current();
+  int places() const;
 
   /// Runs `task()` inside the arena.
   template <class Task>

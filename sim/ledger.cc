@@ -132,7 +132,7 @@ void Ledger::delivered(const Delivered& delivery) {
 void Ledger::radiated(lte::Tti /*tti*/, std::span<const Sent> sent) {
   on_air_.clear();
   for (const Sent& one : sent) {
-    if (one.transmission.pusch) on_air_.emplace_back(one.rnti, one.digest);
+    if (one.transmission.pusch) on_air_.emplace_back(one.transmission.pusch->pusch.rnti, one.digest);
   }
 }
 
@@ -164,7 +164,7 @@ void Ledger::receive_uplink(lte::Tti tti, const lte::PuschReception& reception, 
   const auto same = [&](const Block& earlier) {
     return earlier.receiver && earlier.digest == digest && !earlier.orphan;
   };
-  if (std::find(on_air_.begin(), on_air_.end(), std::pair(reception.note.rnti, digest)) == on_air_.end()) {
+  if (std::find(on_air_.begin(), on_air_.end(), std::pair(reception.pusch.rnti, digest)) == on_air_.end()) {
     ++account.corrupt;
   } else if (block.receiver || (std::any_of(process.begin(), process.end(), same) && has_sdu(bytes))) {
     ++account.duplicates;

@@ -14,15 +14,16 @@ struct Signal {
 };
 
 Signal pusch_signal(Books& books, const Page& page, const Sent& sent) {
+  // A connected UE sends Msg3 under its temporary RNTI.
+  const lte::Rnti rnti = books.c_rnti(sent.transmission.pusch->pusch.rnti);
   const lte::PrbRange prbs = sent.transmission.pusch->pusch.prbs;
-  const lte::PuschReception* reception = page.pusch_of(sent.rnti);
-  Signal signal{
-      .rnti = sent.rnti, .prbs = lte::PrbSet(prbs), .asked = reception && reception->pusch.prbs == prbs};
-  const auto owed = page.puschs.find(sent.rnti);
+  const lte::PuschReception* reception = page.pusch_of(rnti);
+  Signal signal{.rnti = rnti, .prbs = lte::PrbSet(prbs), .asked = reception && reception->pusch.prbs == prbs};
+  const auto owed = page.puschs.find(rnti);
   if (!reception && owed != page.puschs.end() && owed->second.cause == OwedPusch::Cause::nack &&
-      owed->second.prbs == prbs && !books.is_excused(sent.rnti)) {
+      owed->second.prbs == prbs && !books.is_excused(rnti)) {
     books.findings.add(is_uplink(page.config, *page.tti) ? Check::grant_timing : Check::direction, *page.tti,
-                       sent.rnti, "a NACK asked for a retransmission that has no place");
+                       rnti, "a NACK asked for a retransmission that has no place");
     signal.asked = true;
   }
   return signal;

@@ -84,6 +84,10 @@ struct Books {
     const auto found = ues.find(rnti);
     return found == ues.end() ? nullptr : &found->second;
   }
+  /// Any RNTI but an SPS C-RNTI stands for itself.
+  lte::Rnti c_rnti(lte::Rnti rnti) const {
+    return c_rnti_by_sps.contains(rnti) ? c_rnti_by_sps.at(rnti) : rnti;
+  }
   /// The eNB may still honour what it had booked for a UE that it has released, but need not.
   bool is_excused(lte::Rnti rnti) const { return grace.contains(rnti); }
   /// Until it is connected, every UE is a legacy one.

@@ -40,11 +40,6 @@ class DownlinkAudit {
 
   static bool is_common(Rnti rnti) { return rnti <= lte::kLastRaRnti || rnti >= lte::kEimtaRnti; }
 
-  Rnti c_rnti(Rnti rnti) const {
-    const auto found = books_.c_rnti_by_sps.find(rnti);
-    return found == books_.c_rnti_by_sps.end() ? rnti : found->second;
-  }
-
   int64_t period() const { return tti_.count() / cell_.eimta->period_ms; }
 
   /// What the UEs that follow the pattern were told; SIB1's if nothing.
@@ -77,13 +72,13 @@ class DownlinkAudit {
 
       const bool compact = pdcch.format == lte::DciFormat::f0 || pdcch.format == lte::DciFormat::f1a;
       require(((is_common(pdcch.rnti) || compact) && is_candidate(count, tti_, std::nullopt, pdcch.cces)) ||
-                  (!is_common(pdcch.rnti) && is_candidate(count, tti_, c_rnti(pdcch.rnti), pdcch.cces)),
+                  (!is_common(pdcch.rnti) && is_candidate(count, tti_, books_.c_rnti(pdcch.rnti), pdcch.cces)),
               Check::search_space, pdcch.rnti, "a DCI where the UE does not look");
     }
   }
 
   void read(const lte::Pdcch& pdcch) {
-    const Rnti rnti = c_rnti(pdcch.rnti);
+    const Rnti rnti = books_.c_rnti(pdcch.rnti);
     check_listens(rnti);
     if (rnti == lte::kEimtaRnti) return read_pattern(pdcch);
     const std::optional<lte::Dci> dci = lte::unpack_dci(cell_, pdcch.rnti, pdcch.format, pdcch.payload);
@@ -214,7 +209,7 @@ class DownlinkAudit {
     const lte::PrbSet carrier({0, cell_.prbs});
     std::vector<Rnti> served;
     for (const lte::PdschTransmission& sent : request_.pdsch) {
-      const Rnti rnti = c_rnti(sent.pdsch.rnti);
+      const Rnti rnti = books_.c_rnti(sent.pdsch.rnti);
       require(!sent.pdsch.prbs[0].overlaps(used[0]) && !sent.pdsch.prbs[1].overlaps(used[1]),
               Check::pdsch_overlap, rnti, "two PDSCHs share a PRB");
       require(((sent.pdsch.prbs[0] | sent.pdsch.prbs[1]) - carrier).empty(), Check::pdsch_overlap, rnti,
