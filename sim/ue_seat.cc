@@ -9,7 +9,7 @@ void UeSeat::collect(lte::Tti tti, std::vector<Sent>& sent) {
   std::erase_if(sent_, [tti](const Sent& one) { return one.transmission.tti <= tti; });
 }
 
-void UeSeat::sent(lte::Rnti rnti, const lte::UeTransmission& transmission) {
+void UeSeat::sent(int /*carrier*/, lte::Rnti rnti, const lte::UeTransmission& transmission) {
   Sent& sent = sent_.emplace_back(Sent{.ue = index_, .rnti = rnti, .transmission = transmission});
   sent.transmission.tti = on_enb_count(transmission.tti);
   if (!transmission.pusch) return;

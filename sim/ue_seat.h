@@ -28,7 +28,7 @@ class UeSeat final : private ue::Observer {
   const ue::Ue& ue() const { return ue_; }
 
  private:
-  void sent(lte::Rnti rnti, const lte::UeTransmission& transmission) override;
+  void sent(int carrier, lte::Rnti rnti, const lte::UeTransmission& transmission) override;
   void delivered(const ue::DeliveredBlock& block) override;
   /// The subframe nearest to now with this SFN and number.
   lte::Tti on_enb_count(lte::Tti tti) const;

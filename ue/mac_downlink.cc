@@ -90,8 +90,9 @@ void Mac::read_response(lte::Tti tti) {
 void Mac::read_temporary_rnti(lte::Tti tti) {
   const lte::Rnti rnti = *access_.temporary_rnti();
   const bool awaits_msg4 = c_rnti_ == 0;
-  ReceivedDcis dcis = receiver_.find({rnti, lte::DciFormat::f1a, true, awaits_msg4, rnti});
-  if (awaits_msg4 && dcis.empty()) dcis = receiver_.find({rnti, lte::DciFormat::f1, false, true, rnti});
+  ReceivedDcis dcis = receiver_.find({rnti, 0, true, awaits_msg4, rnti});
+  if (awaits_msg4 && dcis.empty())
+    dcis = receiver_.find({rnti, 0, false, true, rnti, 0, false, lte::DciFormat::f1});
   for (const ReceivedDci& received : dcis) {
     if (!access_.is_contending(tti)) return;
     if (received.dci.format == lte::DciFormat::f0) {
@@ -143,7 +144,7 @@ bool Mac::read_pdcch(lte::Tti tti, lte::Rnti rnti) {
        {lte::DciFormat::f1a, lte::dci_format_of_mode(profile().transmission_mode)}) {
     if (assigned && format != lte::DciFormat::f1a) break;
     for (const ReceivedDci& received :
-         receiver_.find({rnti, format, format == lte::DciFormat::f1a, true, c_rnti_})) {
+         receiver_.find({rnti, 0, format == lte::DciFormat::f1a, true, c_rnti_, 0, false, format})) {
       if (assigned && received.dci.format != lte::DciFormat::f0) continue;
       assigned = (rnti == c_rnti_ ? take_dci(tti, received) : take_sps_dci(tti, received)) || assigned;
     }

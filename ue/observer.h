@@ -14,6 +14,7 @@ struct DeliveredBlock {
   int harq = 0;
   int codeword = 0;
   std::span<const uint8_t> bytes{};
+  int carrier = 0;  ///< Its index among the eNB's cells.
 };
 
 /// Watches one UE, from within Ue::step(). Subframes are on the UE's count, which agrees with the eNB's modulo
@@ -24,7 +25,7 @@ class Observer {
 
   /// Each transmission that is not empty, as it is radiated. `rnti` is the C-RNTI, but the temporary one for
   /// Msg3, and 0 for the preamble of a UE that has none.
-  virtual void sent(lte::Rnti rnti, const lte::UeTransmission& transmission) = 0;
+  virtual void sent(int carrier, lte::Rnti rnti, const lte::UeTransmission& transmission) = 0;
   virtual void delivered(const DeliveredBlock& block) = 0;
 };
 

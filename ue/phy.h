@@ -14,14 +14,22 @@ inline constexpr int kDlProcesses = 16;
 /// A UE makes uplink subframe n + kUplinkLead when it has downlink subframe n.
 inline constexpr int kUplinkLead = 4;
 
-/// One kind of DCI to look for.
+/// One size of DCI to look for, on one carrier.
 struct DciSearch {
   lte::Rnti rnti = 0;
-  lte::DciFormat format = lte::DciFormat::f1a;  ///< Sets the size, so format 1A finds format 0 too.
+  int bits = 0;                                 ///< Of the payload.
   bool common = false;                          ///< In the common search space.
   bool dedicated = false;                       ///< In the UE-specific search space of `c_rnti`.
   lte::Rnti c_rnti = 0;                         ///< Differs from `rnti` only for the SPS C-RNTI.
+  int cif = 0;                                  ///< n_CI: the serving cell whose UE-specific space it is.
+  bool epdcch = false;                          ///< The UE-specific space is on the EPDCCH.
+  lte::DciFormat format = lte::DciFormat::f1a;  ///< The EPDCCH's candidates depend on it.
 };
+
+/// Sixteen of the UE's own and six common ones; the EPDCCH's two sets may have a few more.
+using SearchSpace = lte::Bounded<lte::CceRange, 32>;
+/// The distinct candidates of a search, in a subframe with this CFI.
+SearchSpace search_space(const lte::Cell& cell, lte::Tti tti, int cfi, const DciSearch& search);
 
 struct FoundDci {
   lte::CceRange cces{};
@@ -40,10 +48,11 @@ using CodewordRequests = std::array<CodewordRequest, lte::kMaxCodewords>;
 /// By codeword, the block if its CRC passed, else nothing. The bytes last until the next decode_pdsch().
 using DecodedBlocks = std::array<std::span<const uint8_t>, lte::kMaxCodewords>;
 
-/// The UE's PHY, as its logic sees it: messages, not samples. No call allocates or throws.
+/// One carrier of the UE's PHY, as its logic sees it: messages, not samples. No call allocates or throws.
 ///
 /// Each step of the UE is either sleep(), or receive() and then this for every next_subframe(): open() and any
-/// reading of the downlink, if the UE listens; and one send().
+/// reading of the downlink, if the UE listens; and one send(). A secondary carrier has seek() in place of
+/// next_subframe().
 class Phy {
  public:
   virtual ~Phy() = default;
@@ -57,12 +66,17 @@ class Phy {
   /// Moves on to the next subframe that is in, uplink ones included: one for each receive() while locked, but
   /// for drift and faults. The count agrees with the eNB's in SFN and subframe; it may skip.
   virtual std::optional<lte::Tti> next_subframe() = 0;
+  /// Moves on to the subframe that has the SFN and number of the primary carrier's `tti`. False if it is not to
+  /// be had.
+  virtual bool seek(lte::Tti tti);
 
   /// Starts to read the subframe, which the UE takes to be of this `kind`: downlink or special.
   virtual void open(lte::SubframeKind kind) = 0;
+  /// What the PCFICH says.
+  virtual int cfi() = 0;
   virtual FoundDcis find_dcis(const DciSearch& search) = 0;
-  /// True for an ACK.
-  virtual bool read_phich(lte::PhichResource resource) = 0;
+  /// True for an ACK. An `overlay` rides on the PCFICH, where a missing one reads as ACK.
+  virtual bool read_phich(lte::PhichResource resource, bool overlay) = 0;
   virtual DecodedBlocks decode_pdsch(const lte::Pdsch& pdsch, const CodewordRequests& requests) = 0;
   /// Subbands included. A `rank` of 1 or 2 is kept; with 0 the best is chosen.
   virtual lte::CsiReport measure_csi(const lte::UeProfile& profile, int rank) = 0;

@@ -19,7 +19,8 @@ Phy& Receiver::phy() {
   return context_.phy;
 }
 
-ReceivedDcis Receiver::find(const DciSearch& search) {
+ReceivedDcis Receiver::find(DciSearch search) {
+  search.bits = lte::dci_size(context_.cell, search.format);
   ReceivedDcis dcis;
   if (!has_downlink_) return dcis;
   for (const FoundDci& found : phy().find_dcis(search)) {
@@ -32,7 +33,8 @@ ReceivedDcis Receiver::find(const DciSearch& search) {
 
 std::optional<lte::Pattern> Receiver::find_pattern() {
   if (!has_downlink_) return std::nullopt;
-  const FoundDcis found = phy().find_dcis({lte::kEimtaRnti, lte::DciFormat::f1c, true});
+  const FoundDcis found =
+      phy().find_dcis({lte::kEimtaRnti, lte::dci_size(context_.cell, lte::DciFormat::f1c), true});
   if (found.empty() || context_.lose(context_.settings.loss.eimta_dci, context_.stats.lost.eimta_dcis)) {
     return std::nullopt;
   }
@@ -42,7 +44,7 @@ std::optional<lte::Pattern> Receiver::find_pattern() {
 std::span<const uint8_t> Receiver::read_broadcast(lte::Rnti rnti) {
   const lte::Cell& cell = context_.cell;
   for (const lte::DciFormat format : {lte::DciFormat::f1a, lte::DciFormat::f1c}) {
-    for (const ReceivedDci& received : find({rnti, format, true})) {
+    for (const ReceivedDci& received : find({.rnti = rnti, .common = true, .format = format})) {
       auto assignment = lte::assignment_of(cell, context_.settings.profile, received.dci, {rnti, tti_});
       if (!assignment) continue;
       if (format == lte::DciFormat::f1c && rnti == lte::kSiRnti) {
@@ -62,7 +64,7 @@ DecodedBlocks Receiver::decode(const lte::Pdsch& pdsch, const CodewordRequests& 
 
 std::optional<bool> Receiver::read_phich(lte::PhichResource resource) {
   if (!has_downlink_) return std::nullopt;
-  return phy().read_phich(resource);
+  return phy().read_phich(resource, false);
 }
 
 lte::CsiReport Receiver::measure_csi(int rank) { return phy().measure_csi(context_.settings.profile, rank); }

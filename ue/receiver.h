@@ -24,7 +24,7 @@ class Receiver {
   void begin(lte::Tti tti, lte::SubframeKind kind, bool heard);
   bool has_downlink() const { return has_downlink_; }
 
-  ReceivedDcis find(const DciSearch& search);
+  ReceivedDcis find(DciSearch search);
   /// The pattern that an eIMTA DCI indicates for the primary carrier.
   std::optional<lte::Pattern> find_pattern();
   /// The block for an SI-, P- or RA-RNTI, or nothing.

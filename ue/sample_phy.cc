@@ -3,9 +3,6 @@
 #include <algorithm>
 #include <vector>
 
-#include "lte/control_region.h"
-#include "lte/dci.h"
-#include "lte/search_space.h"
 #include "phy/downlink/receiver.h"
 #include "ue/sample_transmitter.h"
 
@@ -66,31 +63,19 @@ class SamplePhy final : public Phy {
 
   void open(lte::SubframeKind kind) override { receiver_.begin(subframe_, kind); }
 
+  int cfi() override { return receiver_.cfi(); }
+
   FoundDcis find_dcis(const DciSearch& search) override {
     FoundDcis dcis;
     if (!receiver_.has_signal()) return dcis;
-    const int cces = lte::cce_count(cell_, subframe_.tti, receiver_.cfi());
-    lte::Bounded<lte::CceRange, kMaxCandidates> candidates;
-    const auto add = [&candidates](const lte::Candidates& more) {
-      for (const lte::CceRange& candidate : more) {
-        if (std::find(candidates.begin(), candidates.end(), candidate) == candidates.end()) {
-          candidates.push_back(candidate);
-        }
-      }
-    };
-    const int seed = search.dedicated ? lte::search_space_seed(search.c_rnti, subframe_.tti) : 0;
-    for (const int level : lte::kAggregationLevels) {
-      if (search.common) add(lte::common_candidates(cces, level));
-      if (search.dedicated) add(lte::ue_candidates(seed, cces, level));
-    }
-    for (const phy::FoundDci& dci :
-         receiver_.find_dcis(search.rnti, candidates, lte::dci_size(cell_, search.format))) {
+    const SearchSpace space = search_space(cell_, subframe_.tti, cfi(), search);
+    for (const phy::FoundDci& dci : receiver_.find_dcis(search.rnti, space, search.bits)) {
       dcis.push_back({dci.cces, dci.payload});
     }
     return dcis;
   }
 
-  bool read_phich(lte::PhichResource resource) override { return receiver_.phich(resource); }
+  bool read_phich(lte::PhichResource resource, bool /*overlay*/) override { return receiver_.phich(resource); }
 
   DecodedBlocks decode_pdsch(const lte::Pdsch& pdsch, const CodewordRequests& requests) override {
     std::array<phy::CodewordSink, lte::kMaxCodewords> sinks{};
@@ -120,9 +105,6 @@ class SamplePhy final : public Phy {
   }
 
  private:
-  /// Sixteen of the UE's own and six common ones (TS 36.213 Table 9.1.1-1).
-  static constexpr int kMaxCandidates = 22;
-
   /// Receives the last `count` samples of the next millisecond.
   radio::Fault take(int count) {
     auto buffers = antennas_;

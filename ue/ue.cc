@@ -110,7 +110,7 @@ class Ue::Life {
       transmission.uci = {};
     }
     if (context_.observer != nullptr && !is_empty(transmission))
-      context_.observer->sent(uplink.rnti, transmission);
+      context_.observer->sent(0, uplink.rnti, transmission);
     context_.phy.send(transmission, uplink.advance_ts);
     review(tti);
   }
@@ -195,8 +195,9 @@ class Ue::Life {
   bool leaving_ = false;
 };
 
-Ue::Ue(const lte::Cell& cell, const Settings& settings, int index, uint64_t seed, Phy& phy, Observer* observer)
-    : life_(std::make_unique<Life>(cell, settings, index, seed, phy, observer)) {}
+Ue::Ue(std::span<const lte::Cell> cells, const Settings& settings, int index, uint64_t seed,
+       std::span<Phy* const> phys, Observer* observer)
+    : life_(std::make_unique<Life>(cells[0], settings, index, seed, *phys[0], observer)) {}
 
 Ue::~Ue() = default;
 

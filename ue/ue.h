@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <memory>
 #include <optional>
+#include <span>
 
 #include "lte/cell.h"
 #include "traffic/endpoint.h"
@@ -25,10 +26,15 @@ enum class State {
 /// its PHY. It allocates only when it is made, and shares nothing with other UEs.
 class Ue {
  public:
-  /// `index` is its place among the file's UEs, by which the eNB knows it. With `seed` it fixes every random
-  /// choice, so all UEs may be given the same seed. `phy` and `observer` must outlive it.
+  /// `cells` are all of the eNB's, and `phys` has one for each of the profile's `carriers`, in their order.
+  /// `index` is the UE's place among the file's UEs, by which the eNB knows it. With `seed` it fixes every
+  /// random choice, so all UEs may be given the same seed. The PHYs and `observer` must outlive it.
+  Ue(std::span<const lte::Cell> cells, const Settings& settings, int index, uint64_t seed,
+     std::span<Phy* const> phys, Observer* observer = nullptr);
+  /// A UE of one carrier.
   Ue(const lte::Cell& cell, const Settings& settings, int index, uint64_t seed, Phy& phy,
-     Observer* observer = nullptr);
+     Observer* observer = nullptr)
+      : Ue({&cell, 1}, settings, index, seed, std::array{&phy}, observer) {}
   ~Ue();
 
   /// Lives through one millisecond. False once its PHY has ended.

@@ -89,8 +89,7 @@ ue::FoundDcis ModelPhy::find_dcis(const ue::DciSearch& search) {
   ue::FoundDcis found;
   for (const lte::Pdcch& pdcch : request().pdcch) {
     if (pdcch.rnti != search.rnti || found.full()) continue;
-    if (pdcch.payload.size() != lte::dci_size(cell_, search.format) || !is_candidate(search, pdcch.cces))
-      continue;
+    if (pdcch.payload.size() != search.bits || !is_candidate(search, pdcch.cces)) continue;
     // A second search of the same CCEs has the same luck.
     lte::Random luck(lte::mix(lte::mix(seed_, request().tti.count()), pdcch.cces.first));
     const Curve curve =
@@ -100,7 +99,7 @@ ue::FoundDcis ModelPhy::find_dcis(const ue::DciSearch& search) {
   return found;
 }
 
-bool ModelPhy::read_phich(lte::PhichResource resource) {
+bool ModelPhy::read_phich(lte::PhichResource resource, bool /*overlay*/) {
   for (const lte::Phich& phich : request().phich) {
     if (phich.resource != resource) continue;
     // Uncoded BPSK; the extended prefix spreads it half as far.

@@ -37,8 +37,9 @@ class ModelPhy final : public ue::Phy {
   bool locked() const override;
   std::optional<lte::Tti> next_subframe() override;
   void open(lte::SubframeKind /*kind*/) override {}
+  int cfi() override { return request().cfi; }
   ue::FoundDcis find_dcis(const ue::DciSearch& search) override;
-  bool read_phich(lte::PhichResource resource) override;
+  bool read_phich(lte::PhichResource resource, bool overlay) override;
   ue::DecodedBlocks decode_pdsch(const lte::Pdsch& pdsch, const ue::CodewordRequests& requests) override;
   lte::CsiReport measure_csi(const lte::UeProfile& profile, int rank) override;
   void send(const lte::UeTransmission& transmission, int advance_ts) override;

@@ -173,14 +173,14 @@ FoundDcis Script::find_dcis(const DciSearch& search) {
   FoundDcis dcis;
   for (auto [entry, end] = pdcchs_.equal_range(now); entry != end; ++entry) {
     const lte::Pdcch& pdcch = entry->second;
-    if (pdcch.rnti == search.rnti && pdcch.payload.size() == lte::dci_size(cell, search.format)) {
+    if (pdcch.rnti == search.rnti && pdcch.payload.size() == search.bits) {
       dcis.push_back({pdcch.cces, pdcch.payload});
     }
   }
   return dcis;
 }
 
-bool Script::read_phich(lte::PhichResource resource) {
+bool Script::read_phich(lte::PhichResource resource, bool) {
   phichs[now] = resource;
   return !nacks.contains(now);
 }

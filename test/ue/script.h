@@ -93,13 +93,14 @@ class Script : public testing::Test, private Phy, private Observer {
   bool locked() const override { return has_cell; }
   std::optional<lte::Tti> next_subframe() override;
   void open(lte::SubframeKind) override {}
+  int cfi() override { return 2; }
   FoundDcis find_dcis(const DciSearch& search) override;
-  bool read_phich(lte::PhichResource resource) override;
+  bool read_phich(lte::PhichResource resource, bool overlay) override;
   DecodedBlocks decode_pdsch(const lte::Pdsch& pdsch, const CodewordRequests& requests) override;
   lte::CsiReport measure_csi(const lte::UeProfile&, int rank) override;
   void send(const lte::UeTransmission& transmission, int advance_ts) override;
 
-  void sent(lte::Rnti, const lte::UeTransmission&) override {}
+  void sent(int, lte::Rnti, const lte::UeTransmission&) override {}
   void delivered(const DeliveredBlock& block) override { deliveries.push_back(block.tti.count()); }
 
   std::multimap<int, lte::Pdcch> pdcchs_{};
