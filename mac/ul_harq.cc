@@ -36,6 +36,8 @@ void UlHarq::on_failed(int id, bool heard) {
 void UlHarq::finish(int id, bool confirmed) {
   UlProcess& process = processes_[id];
   process.state = State::idle;
+  // The UE may have missed every grant, and would take a second toggle for a call for the block before.
+  if (!confirmed && process.heard == 0 && process.kind == GrantKind::dynamic) process.ndi = !process.ndi;
   ++(confirmed ? stats_.confirmed : stats_.dropped);
   stats_.confirmed_bits += confirmed ? process.last.block.bits : 0;
 }
