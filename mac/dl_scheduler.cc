@@ -7,6 +7,7 @@
 #include "lte/sps.h"
 #include "mac/dl_feedback.h"
 #include "mac/dl_sps.h"
+#include "mac/mac.h"
 
 namespace ebb::mac {
 namespace {
@@ -55,6 +56,12 @@ void DlScheduler::consider(Subframe& subframe, Ue& ue) {
   const std::optional<DlOpening> opening = dl_opening(context_.carrier, ue, subframe);
   if (!opening) return;
 
+  // An SPS process must be answered before its next occasion.
+  if (due && ue.dl_harq[*due].sps && ue.dl_sps.is_on() &&
+      opening->ack_tti + kPlanAhead >
+          ue.dl_harq[*due].blocks[0].first_sent + lte::kSpsProcesses * ue.dl_sps.interval) {
+    return drop_process(ue, *due, now);
+  }
   if (due && wish_fixed(subframe, {&ue, *opening, *due})) return;
   const int first = ue.profile().dl_sps ? lte::kSpsProcesses : 0;
   const std::optional<int> idle =

@@ -14,7 +14,7 @@ class UlBacklog {
   /// Counts a new block. Returns the mark to give on_report() for a report in that block.
   int64_t on_grant(int bytes) {
     constexpr int kHeaderBytes = 3;
-    requested_ = false;
+    requested_ = cut_short_ = false;
     return granted_ += std::max(bytes - kHeaderBytes, 1);
   }
   /// For a block that the UE never sent.
@@ -22,6 +22,9 @@ class UlBacklog {
     if (mark > reported_mark_) reported_mark_ = std::min(reported_mark_ + bytes, granted_);
   }
   void on_request() { requested_ = true; }
+  /// A block had no room for a report. Data that joins a queue triggers none, so there may be more than the
+  /// last one told of.
+  void on_full_block(int64_t mark) { cut_short_ = mark == granted_; }
 
   void on_report(const pdu::BufferStatus& status, int64_t mark) {
     if (mark < reported_mark_) return;  // HARQ has let a newer one overtake it.
@@ -39,14 +42,17 @@ class UlBacklog {
     for (int group = 0; group < lte::kLogicalChannelGroups; ++group) {
       total += (groups >> group & 1) != 0 ? reported_[group] : 0;
     }
-    return static_cast<int>(std::max<int64_t>(total, 0));
+    return static_cast<int>(std::max<int64_t>(total, cut_short_ ? kProbeBytes : 0));
   }
 
  private:
+  static constexpr int kProbeBytes = 32;
+
   std::array<int, lte::kLogicalChannelGroups> reported_{};
   int64_t granted_ = 0;
   int64_t reported_mark_ = 0;
   bool requested_ = false;
+  bool cut_short_ = false;
 };
 
 }  // namespace ebb::mac

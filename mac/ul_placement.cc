@@ -29,6 +29,14 @@ int control_bits(Carrier& carrier, const Ue& ue, lte::Tti tti, bool csi_request)
   return kAckWeight * acks + kCsiWeight * report;
 }
 
+/// What losing that share of its symbols, at most a third (TS 36.212 §5.2.2.6), adds to a block's code rate.
+/// The holes fall on systematic bits too, so they count half as much again.
+int punctured_bits(const lte::BlockFormat& block, int control) {
+  const int bits = lte::bits_with_crcs(block.bits);
+  const int lost = std::min(control, bits / 3);
+  return 3 * lost * bits / (bits - lost) / 2;
+}
+
 }  // namespace
 
 lte::PrbRange place_pusch(const UlLink& link, lte::Tti now, lte::PrbSet free, int width, bool roam) {
@@ -60,9 +68,8 @@ McsChoice choose_ul_mcs(const Context& context, const Ue& ue, lte::Tti tti, lte:
   const int control = control_bits(context.carrier, ue, tti, csi_request);
   const auto block_of = [&](int mcs) { return lte::ul_block(mcs, profile.ul_qam64, prbs.count); };
   const auto decodes_at = [&](float snr_db) {
-    // HARQ-ACK never takes more than four of the twelve symbols (TS 36.212 §5.2.2.6).
     return [=](const lte::BlockFormat& block) {
-      return is_decodable(block, elements, snr_db, std::min(control, block.bits / 2 + 12));
+      return is_decodable(block, elements, snr_db, punctured_bits(block, control));
     };
   };
   McsChoice choice = choose_mcs(fixed.value_or(lte::kMaxUlMcs), fixed ? 8 * lte::kMaxBlockBytes : 8 * bytes,

@@ -186,10 +186,12 @@ void UlResults::read_block(Ue& ue, lte::Tti tti, const UlProcess& process, std::
     ue.realign(context_.settings.time_alignment_ms, ue.recall.responded, tti);
 
   bool has_data = false;
+  bool has_report = false;
   pdu::PduReader reader(pdu::Direction::uplink, block);
   while (const auto element = reader.next()) {
     if (pdu::is_bsr(element->lcid)) {
       ue.ul_backlog.on_report(pdu::read_bsr(*element), process.backlog_mark);
+      has_report = true;
     } else if (element->lcid == pdu::lcid::kPowerHeadroom) {
       ue.ul_link.on_headroom(static_cast<float>(pdu::read_power_headroom(*element)), process.last.initial_prbs);
     } else if (element->is_sdu() && element->lcid != pdu::lcid::kCcch) {
@@ -198,6 +200,7 @@ void UlResults::read_block(Ue& ue, lte::Tti tti, const UlProcess& process, std::
     }
   }
   if (has_data) ue.alignment.on_traffic(tti);
+  if (has_data && !has_report) ue.ul_backlog.on_full_block(process.backlog_mark);
   if (process.kind == GrantKind::sps) UlSps::on_block(ue, has_data);
 }
 
