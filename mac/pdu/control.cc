@@ -42,6 +42,11 @@ Control contention_resolution(std::span<const uint8_t> ccch_sdu) {
 
 Control drx_command() { return {lcid::kDrxCommand}; }
 
+// The lowest bit is reserved.
+Control activation(unsigned cells) { return {lcid::kActivation, {static_cast<uint8_t>(cells & ~1U)}}; }
+
+unsigned read_activation(const Element& element) { return element.payload[0] & ~1U; }
+
 Control c_rnti(lte::Rnti rnti) { return {lcid::kCRnti, {byte(rnti >> 8), byte(rnti)}}; }
 
 lte::Rnti read_c_rnti(const Element& element) {

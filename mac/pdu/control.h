@@ -21,6 +21,10 @@ Control contention_resolution(std::span<const uint8_t> ccch_sdu);
 
 Control drx_command();
 
+/// Bit i of `cells` activates the secondary cell of index i, 1 to 7; a clear bit deactivates it.
+Control activation(unsigned cells);
+unsigned read_activation(const Element& element);
+
 Control c_rnti(lte::Rnti rnti);
 lte::Rnti read_c_rnti(const Element& element);
 

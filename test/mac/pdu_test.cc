@@ -138,6 +138,11 @@ TEST(ControlElement, TimingAdvanceIsCentredOn31) {
   EXPECT_EQ(read_timing_advance(element_of(timing_advance(99))), 32);
 }
 
+TEST(ControlElement, ActivationHasABitForEachSecondaryCell) {
+  EXPECT_THAT(bytes_of(activation(0b10011)), ElementsAre(0x12));
+  EXPECT_EQ(read_activation(element_of(activation(0b110))), 0b110U);
+}
+
 TEST(ControlElement, PowerHeadroomStartsAtMinus23) {
   EXPECT_THAT(bytes_of(power_headroom(-22.5F)), ElementsAre(0));
   EXPECT_THAT(bytes_of(power_headroom(0.9F)), ElementsAre(23));
