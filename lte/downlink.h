@@ -34,6 +34,8 @@ struct Pdcch {
   DciFormat format = DciFormat::f1a;
   CceRange cces{};
   Bits payload{};
+  /// Where `rnti` is an SPS C-RNTI: the UE's C-RNTI, which picks the port of a localized EPDCCH.
+  std::optional<Rnti> c_rnti{};
 };
 
 struct PhichResource {

@@ -46,20 +46,16 @@ void ControlDecoder::read_symbol(int symbol, Equalizer& equalizer) {
         std::span(region_.snr).subspan(first, count), std::span(llrs_).subspan(2 * first, 2 * count));
 }
 
+// From the symbols and not from LLRs, whose clipping would spoil the orthogonality of indicators on the PCFICH.
 int ControlDecoder::likeliest_cfi() const {
-  CandidateLlrs buffer;
-  const std::span<const Llr> llrs = gather(layout_.pcfich(), buffer);
   const IndicatorCodes codes(cell_, tti_);
   const lte::CfiRange allowed = lte::allowed_cfis(cell_, tti_);
   int best = allowed.min;
-  int best_match = std::numeric_limits<int>::min();
+  float best_level = -std::numeric_limits<float>::infinity();
   for (int cfi = allowed.min; cfi <= allowed.max; ++cfi) {
-    const PcfichBits bits = codes.pcfich(cfi);
-    int match = 0;
-    for (int i = 0; i < std::ssize(llrs); ++i) match += bit_at(bits, i) ? -llrs[i] : llrs[i];
-    if (match > best_match) {
+    if (const float found = level(codes.pcfich(cfi), layout_.pcfich()); found > best_level) {
       best = cfi;
-      best_match = match;
+      best_level = found;
     }
   }
   return best;
@@ -67,18 +63,30 @@ int ControlDecoder::likeliest_cfi() const {
 
 bool ControlDecoder::phich(lte::PhichResource resource) const {
   const std::span<const Reg> regs = layout_.phich(tti_, resource);
-  if (regs.empty()) return false;
-  const PhichSymbols nack = IndicatorCodes(cell_, tti_).phich_nack(resource);
-  float match = 0;
+  return !regs.empty() && level(IndicatorCodes(cell_, tti_).phich_nack(resource), regs) < 0;
+}
+
+bool ControlDecoder::overlay(int sequence) const {
+  const IndicatorCodes codes(cell_, tti_);
+  if (sequence < 0 || sequence >= codes.overlay_sequences()) return true;
+  // Half way between a NACK and nothing.
+  const bool nack =
+      level(codes.overlay_nack(codes.pcfich(cfi_), sequence), layout_.pcfich()) > overlay_gain(cell_) / 2;
+  return !nack;
+}
+
+float ControlDecoder::level(std::span<const Complex> word, std::span<const Reg> regs) const {
+  float found = 0;
+  float full = 0;
   for (size_t i = 0; i < regs.size(); ++i) {
     // One weight for a whole group keeps the other sequences orthogonal.
     const int first = regs[i] * kElementsPerReg;
     const float weight = *std::min_element(&region_.snr[first], &region_.snr[first] + kElementsPerReg);
-    match += weight *
-             correlate(std::span(region_.symbols).subspan(first, kElementsPerReg), &nack[i * kElementsPerReg])
-                 .real();
+    const std::span<const Complex> part = word.subspan(i * kElementsPerReg, kElementsPerReg);
+    found += weight * correlate(part, &region_.symbols[first]).real();
+    full += weight * energy(part);
   }
-  return match < 0;
+  return found / full;
 }
 
 FoundDcis ControlDecoder::find_dcis(lte::Rnti rnti, std::span<const lte::CceRange> candidates, int bits) {

@@ -17,6 +17,7 @@ class ControlDecoder {
 
   int cfi() const { return cfi_; }
   bool phich(lte::PhichResource resource) const;
+  bool overlay(int sequence) const;
   FoundDcis find_dcis(lte::Rnti rnti, std::span<const lte::CceRange> candidates, int bits);
 
  private:
@@ -37,6 +38,8 @@ class ControlDecoder {
 
   void read_symbol(int symbol, Equalizer& equalizer);
   int likeliest_cfi() const;
+  /// At what amplitude `word` was sent on these groups.
+  float level(std::span<const Complex> word, std::span<const Reg> regs) const;
   std::span<Llr> gather(std::span<const Reg> regs, CandidateLlrs& llrs) const;
   std::span<Llr> descrambled(lte::CceRange cces, CandidateLlrs& llrs) const;
   Occupancy occupancy(int cce);

@@ -19,7 +19,9 @@ ControlEncoder::ControlEncoder(const lte::Cell& cell, const ControlLayout& layou
 void ControlEncoder::encode(const lte::DownlinkRequest& request, int cfi, PerPort<Grid>& grids) {
   const int symbols = lte::control_symbols(cell_, cfi);
   set_zero(std::span(region_).first(layout_->first_reg(symbols) * kElementsPerReg));
-  add_indicators(request, cfi);
+  const IndicatorCodes codes(cell_, request.tti);
+  add_pcfich(request, codes, cfi);
+  add_phichs(request, codes);
   add_dcis(request, cfi);
   for (int symbol = 0; symbol < symbols; ++symbol) {
     mapper_.map({symbol, 0, cell_.subcarriers(), control_holes(cell_, symbol)}, control_precoding(cell_),
@@ -27,18 +29,29 @@ void ControlEncoder::encode(const lte::DownlinkRequest& request, int cfi, PerPor
   }
 }
 
-void ControlEncoder::add_indicators(const lte::DownlinkRequest& request, int cfi) {
-  const IndicatorCodes codes(cell_, request.tti);
-  put(codes.pcfich(cfi), layout_->pcfich());
+void ControlEncoder::add_pcfich(const lte::DownlinkRequest& request, const IndicatorCodes& codes, int cfi) {
+  const PcfichSymbols plain = codes.pcfich(cfi);
+  PcfichSymbols symbols = plain;
+  bool has_overlay = false;
+  for (const lte::Phich& phich : request.phich) {
+    const int sequence = phich.resource.sequence;
+    if (!phich.overlay || sequence < 0 || sequence >= codes.overlay_sequences()) continue;
+    accumulate(codes.overlay_nack(plain, sequence), phich.ack ? -1 : 1, symbols.data());
+    has_overlay = true;
+  }
+  add(symbols.data(), has_overlay ? overlay_gain(cell_) : 1, layout_->pcfich());
+}
+
+void ControlEncoder::add_phichs(const lte::DownlinkRequest& request, const IndicatorCodes& codes) {
   for (const lte::Phich& phich : request.phich) {
     const std::span<const Reg> regs = layout_->phich(request.tti, phich.resource);
-    if (regs.empty()) continue;
-    const PhichSymbols nack = codes.phich_nack(phich.resource);
-    const float sign = phich.ack ? -1 : 1;
-    const Complex* chip = nack.data();
-    for (const Reg reg : regs) {
-      for (int i = 0; i < kElementsPerReg; ++i) region_[reg * kElementsPerReg + i] += sign * *chip++;
-    }
+    if (!phich.overlay && !regs.empty()) add(codes.phich_nack(phich.resource).data(), phich.ack ? -1 : 1, regs);
+  }
+}
+
+void ControlEncoder::add(const Complex* symbols, float gain, std::span<const Reg> regs) {
+  for (const Reg reg : regs) {
+    for (int i = 0; i < kElementsPerReg; ++i) region_[reg * kElementsPerReg + i] += gain * *symbols++;
   }
 }
 
@@ -48,7 +61,7 @@ void ControlEncoder::add_dcis(const lte::DownlinkRequest& request, int cfi) {
   gold_sequence(pdcch_seed(cell_, request.tti), sequence);
   for (const lte::Pdcch& pdcch : request.pdcch) {
     const std::span<const Reg> regs = layout_->pdcch(request.tti, cfi, pdcch.cces);
-    if (regs.empty()) continue;
+    if (pdcch.cces.set || regs.empty()) continue;
     std::array<uint8_t, kMaxAggregation * lte::kRegsPerCce> bytes;
     const std::span coded = std::span(bytes).first(regs.size());
     convolutional_encode(attach_crc(Crc::crc16, pdcch.payload, pdcch.rnti), coded);

@@ -15,7 +15,9 @@ class ControlEncoder {
   void encode(const lte::DownlinkRequest& request, int cfi, PerPort<Grid>& grids);
 
  private:
-  void add_indicators(const lte::DownlinkRequest& request, int cfi);
+  void add_pcfich(const lte::DownlinkRequest& request, const IndicatorCodes& codes, int cfi);
+  void add_phichs(const lte::DownlinkRequest& request, const IndicatorCodes& codes);
+  void add(const Complex* symbols, float gain, std::span<const Reg> regs);
   void add_dcis(const lte::DownlinkRequest& request, int cfi);
   /// Modulates a byte onto each group.
   void put(std::span<const uint8_t> bits, std::span<const Reg> regs);

@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <bit>
+#include <cmath>
 #include <numbers>
 
+#include "phy/dsp/modulation.h"
 #include "phy/dsp/scrambler.h"
 
 namespace ebb::phy {
@@ -117,12 +119,14 @@ IndicatorCodes::IndicatorCodes(const lte::Cell& cell, lte::Tti tti) : spreading_
   gold_sequence((tti.subframe() + 1) * (2 * cell.pci + 1) * 512 + cell.pci, sequence_);
 }
 
-PcfichBits IndicatorCodes::pcfich(int cfi) const {
+PcfichSymbols IndicatorCodes::pcfich(int cfi) const {
   // Ones, but for every third bit from bit CFI - 1 on.
   constexpr std::array<uint32_t, kMaxCfi> kCodewords = {0x6DB6DB6D, 0xB6DB6DB6, 0xDB6DB6DB};
-  PcfichBits bits = sequence_;
+  auto bits = sequence_;
   for (int i = 0; i < kPcfichRegs; ++i) bits[i] ^= static_cast<uint8_t>(kCodewords[cfi - 1] >> (24 - 8 * i));
-  return bits;
+  PcfichSymbols symbols;
+  modulate(lte::Modulation::qpsk, bits, 1, symbols);
+  return symbols;
 }
 
 // §6.9.1 and §6.9.2. The sequences of Table 6.9.1-2 are Walsh codes, then the same times j.
@@ -141,5 +145,20 @@ PhichSymbols IndicatorCodes::phich_nack(lte::PhichResource resource) const {
   }
   return symbols;
 }
+
+// The PCFICH's real part, or in the second half of the sequences its imaginary part, times a Walsh code other
+// than the first. So it is orthogonal to the PCFICH within each group.
+PcfichSymbols IndicatorCodes::overlay_nack(const PcfichSymbols& pcfich, int sequence) const {
+  const bool is_real = sequence < spreading_ - 1;
+  const unsigned walsh = 1 + sequence % (spreading_ - 1);
+  PcfichSymbols symbols;
+  for (unsigned k = 0; k < symbols.size(); ++k) {
+    const auto sign = static_cast<float>(1 - 2 * (std::popcount(walsh & k) & 1));
+    symbols[k] = is_real ? Complex(sign * pcfich[k].real(), 0) : Complex(0, sign * pcfich[k].imag());
+  }
+  return symbols;
+}
+
+float overlay_gain(const lte::Cell& cell) { return std::pow(10.0F, cell.extensions.overlay_boost_db / 20); }
 
 }  // namespace ebb::phy

@@ -57,8 +57,7 @@ class ControlLayout {
   std::array<Subframe, lte::kSubframesPerFrame> subframes_;
 };
 
-/// A group holds one byte of QPSK.
-using PcfichBits = std::array<uint8_t, kPcfichRegs>;
+using PcfichSymbols = std::array<Complex, kPcfichRegs * kElementsPerReg>;
 using PhichSymbols = std::array<Complex, kRegsPerPhich * kElementsPerReg>;
 
 /// The indicator channels of one subframe, which share a scrambling sequence.
@@ -66,15 +65,23 @@ class IndicatorCodes {
  public:
   IndicatorCodes(const lte::Cell& cell, lte::Tti tti);
 
-  /// Coded (TS 36.212 §5.3.4) and scrambled.
-  PcfichBits pcfich(int cfi) const;
+  /// Coded (TS 36.212 §5.3.4), scrambled and modulated.
+  PcfichSymbols pcfich(int cfi) const;
   /// What a NACK adds to its mapping unit. An ACK adds the negative.
   PhichSymbols phich_nack(lte::PhichResource resource) const;
 
+  /// How many indicators can ride on the PCFICH.
+  int overlay_sequences() const { return 2 * (spreading_ - 1); }
+  /// What a NACK adds to the symbols of the PCFICH. An ACK adds the negative.
+  PcfichSymbols overlay_nack(const PcfichSymbols& pcfich, int sequence) const;
+
  private:
   int spreading_;  ///< N_SF^PHICH
-  PcfichBits sequence_{};
+  std::array<uint8_t, kPcfichRegs> sequence_{};
 };
+
+/// The amplitude of a PCFICH that carries indicators, and of those.
+float overlay_gain(const lte::Cell& cell);
 
 constexpr uint32_t pdcch_seed(const lte::Cell& cell, lte::Tti tti) { return tti.subframe() * 512 + cell.pci; }
 

@@ -18,6 +18,10 @@ float crs_symbol_power(const lte::Cell& cell) {
 
 }  // namespace
 
+int pdsch_start_symbol(const lte::Cell& cell, int cfi, const lte::Pdsch& pdsch) {
+  return pdsch.start_symbol.value_or(lte::control_symbols(cell, cfi));
+}
+
 int pdsch_end_symbol(const lte::Cell& cell, const lte::Pdsch& pdsch) {
   return pdsch.dwpts ? lte::dwpts_symbols(cell) : cell.symbols();
 }
@@ -26,7 +30,7 @@ PdschLayout::PdschLayout(const lte::Cell& cell, lte::Tti tti, int cfi, const lte
     : cell_(&cell),
       pdsch_(&pdsch),
       tti_(tti),
-      first_symbol_(lte::control_symbols(cell, cfi)),
+      first_symbol_(pdsch_start_symbol(cell, cfi, pdsch)),
       end_symbol_(pdsch_end_symbol(cell, pdsch)),
       precoding_(
           pdsch_precoding(cell, pdsch.scheme, pdsch.codewords.size(), pdsch.codebook_index, pdsch.p_a_db)),

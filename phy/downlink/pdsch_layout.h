@@ -65,6 +65,7 @@ constexpr int max_coded_bits(const lte::Cell& cell) {
   return cell.symbols() * cell.subcarriers() * lte::bits_per_symbol(lte::Modulation::qam256);
 }
 
+int pdsch_start_symbol(const lte::Cell& cell, int cfi, const lte::Pdsch& pdsch);
 /// One past the last symbol of a PDSCH.
 int pdsch_end_symbol(const lte::Cell& cell, const lte::Pdsch& pdsch);
 

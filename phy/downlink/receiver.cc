@@ -43,7 +43,10 @@ int DownlinkReceiver::cfi() const { return parts_->control.cfi(); }
 
 bool DownlinkReceiver::phich(lte::PhichResource resource) { return parts_->control.phich(resource); }
 
-FoundDcis DownlinkReceiver::find_dcis(lte::Rnti rnti, std::span<const lte::CceRange> candidates, int bits) {
+bool DownlinkReceiver::overlay(int sequence) { return parts_->control.overlay(sequence); }
+
+FoundDcis DownlinkReceiver::find_dcis(lte::Rnti rnti, std::span<const lte::CceRange> candidates, int bits,
+                                      std::optional<lte::Rnti> /*c_rnti*/) {
   return parts_->control.find_dcis(rnti, candidates, bits);
 }
 

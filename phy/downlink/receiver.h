@@ -44,17 +44,24 @@ class DownlinkReceiver {
   int cfi() const;
   /// True for an ACK.
   bool phich(lte::PhichResource resource);
+  /// The same for an indicator that rides on the PCFICH. One that was not sent reads as ACK.
+  bool overlay(int sequence);
   /// The DCIs of `bits` payload bits for this RNTI. Give the candidates of all aggregation levels at once: a
   /// DCI that several of them hold is reported once, for the one that fits it best. A candidate is decoded once
   /// a subframe and size, whatever the number of calls and RNTIs.
-  FoundDcis find_dcis(lte::Rnti rnti, std::span<const lte::CceRange> candidates, int bits);
+  ///
+  /// Candidates with a `set` are on the EPDCCH. Of two there that have the same resource elements, either may
+  /// be the one reported. `c_rnti` is needed where `rnti` is an SPS C-RNTI.
+  FoundDcis find_dcis(lte::Rnti rnti, std::span<const lte::CceRange> candidates, int bits,
+                      std::optional<lte::Rnti> c_rnti = {});
 
   /// By codeword: whether its CRC passed.
   std::array<bool, lte::kMaxCodewords> decode_pdsch(const lte::Pdsch& pdsch,
                                                     const std::array<CodewordSink, lte::kMaxCodewords>& sinks);
 
   /// The report, subbands included, that promises most at 10% block errors (TS 36.213 §7.2.3). A `rank` of 1 or
-  /// 2 is kept, as a periodic CQI must keep the last one reported; with 0 the best is chosen.
+  /// 2 is kept, as a periodic CQI must keep the last one reported; with 0 the best is chosen. It rests
+  /// on this subframe alone, and on the interference in it.
   lte::CsiReport measure_csi(const lte::UeProfile& ue, int rank = 0);
 
  private:

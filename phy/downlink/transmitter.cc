@@ -36,7 +36,8 @@ lte::PrbSet written_prbs(const lte::Cell& cell, const Slot& slot, int symbol) {
   lte::PrbSet prbs;
   for (int entry = 0; entry < slot.request->pdsch.size(); ++entry) {
     const lte::Pdsch& pdsch = slot.request->pdsch[entry].pdsch;
-    if (slot.encoded[entry] && symbol < pdsch_end_symbol(cell, pdsch)) {
+    if (slot.encoded[entry] && symbol >= pdsch_start_symbol(cell, slot.cfi, pdsch) &&
+        symbol < pdsch_end_symbol(cell, pdsch)) {
       prbs |= pdsch.prbs[symbol / cell.symbols_per_slot()];
     }
   }
@@ -113,6 +114,9 @@ void DownlinkTransmitter::encode_pdsch(int slot, int entry, int worker) {
   Slot& state = parts_->slots[slot];
   const lte::DownlinkRequest& request = *state.request;
   const lte::PdschTransmission& transmission = request.pdsch[entry];
+  if (pdsch_start_symbol(parts_->cell, state.cfi, transmission.pdsch) <
+      lte::control_symbols(parts_->cell, state.cfi))
+    return;
   const PdschLayout layout(parts_->cell, request.tti, state.cfi, transmission.pdsch);
   if (state.symbols == 0 || !layout.is_usable()) return;
   parts_->workers[worker].encode(
