@@ -1,7 +1,7 @@
 #pragma once
 
 // How the outcomes of a window of downlink assignments become HARQ-ACK bits, and back (TS 36.213 §7.3). The UE
-// builds a window from what it decoded and the eNB from what it sent; lte/harq_ack.h picks the codebook for
+// builds a window from what it decoded and the eNB from what it sent; lte/feedback.h picks the codebook for
 // either.
 
 #include <array>
@@ -28,6 +28,7 @@ struct AckItem {
   /// The n_PUCCH^(1) that it can lead to: for its first codeword or channel, its second, and with two EPDCCH
   /// sets that cannot be told apart, the same through the other set.
   Bounded<int, 4> resources{};
+  bool has_twin = false;  ///< The second half of `resources` is that of the other set.
   std::optional<int> format3_resource{};
 };
 
@@ -40,6 +41,8 @@ struct AckCodebook {
     bits,       ///< Each position is a bit.
     counted,    ///< Two bits give the number of ACKs (Table 7.3-1).
     selection,  ///< Each position is a channel.
+    runs,       ///< The positions are two windows, whose runs pick the channel (Tables 10.1.3.2-5 and -6).
+    run_bits,   ///< The same runs as four bits.
   };
   static constexpr int kNowhere = -1;
 
@@ -49,9 +52,11 @@ struct AckCodebook {
   /// By item and codeword. A position is ACK if anything is mapped to it and all of that is ACK.
   std::array<std::array<int8_t, kMaxCodewords>, kMaxAckItems> position{};
   bool missed = false;  ///< The UE knows that it missed an assignment, and says NACK to all.
+  bool repeats = false;  ///< A lone codeword answers for the second position too (§10.1.2.2.1).
+  std::optional<int> remapped{};  ///< The one of the two windows that is remapped, not padded.
 
   /// How many bits are sent.
-  constexpr int bits() const { return coding == Coding::bits ? positions : 2; }
+  constexpr int bits() const { return coding == Coding::bits ? positions : coding == Coding::run_bits ? 4 : 2; }
 };
 
 /// The bits for the items' outcomes, and their channel, which is 0 without selection. None for no transmission.
@@ -61,6 +66,6 @@ std::optional<Selection> encode_acks(const AckCodebook& codebook, const AckWindo
 void decode_acks(const AckCodebook& codebook, const Selection& received, AckWindow& window);
 
 /// Bit i is set where nothing is mapped to o_i, so that it cannot be ACK.
-uint32_t known_nacks(const AckCodebook& codebook, const AckWindow& window);
+uint64_t unused_bits(const AckCodebook& codebook, const AckWindow& window);
 
 }  // namespace ebb::lte

@@ -14,11 +14,15 @@ namespace ebb::lte {
 /// The count, not taken modulo 4, for the DAI of the next DCI for this serving cell and subframe. Within a
 /// subframe the eNB serves the cells in order.
 int next_dai_count(const Connection& connection, const AckWindow& sent, int cell, Tti tti);
-/// The count that a received DAI field stands for, given what came before it.
+/// The count that a received DAI field, 0 to 3, stands for, given what came before it.
 int dai_count(const Connection& connection, const AckWindow& received, int cell, Tti tti, int dai_field);
 
-/// Whether the TPC field of that DCI picks a PUCCH resource instead of controlling power.
-bool tpc_picks_resource(const Connection& connection, int cell, Tti tti, int count);
+/// Whether the TPC field of that DCI picks a PUCCH resource instead of controlling power. For a secondary cell
+/// it never controls power. All of a window's DCIs that pick a format 3 resource, or a secondary cell's pair,
+/// must pick the same.
+bool tpc_picks_resource(const Connection& connection, int cell, Tti tti, int count, bool on_epdcch = false);
+/// Whether, on an EPDCCH, its ARO field picks the format 3 resource (TS 36.213 §10.1.3.2.2).
+bool aro_picks_resource(const Connection& connection, int cell, int count);
 
 /// What a PDSCH, or an SPS release, came by.
 struct AckSource {
@@ -32,6 +36,9 @@ struct AckSource {
 };
 /// The window's item, with every resource that it can lead to. The caller sets `codewords` and `ack`.
 AckItem ack_item(const Connection& connection, const AckSource& source);
+
+/// The window as a UE has it that took each EPDCCH for its twin in the other set; none if no item has a twin.
+std::optional<AckWindow> through_twins(const AckWindow& window);
 
 /// The format 1 resource that follows from a PDCCH's first CCE in a subframe of the primary cell, if one does.
 /// It is what the eNB keeps room for.
@@ -65,6 +72,8 @@ struct PucchPlan {
   bool pattern_bit = false;  ///< There is a bit for the eIMTA DCI.
   bool carries_sr = false;
   bool pattern_missed = false;
+  bool pattern_by_resource = false;  ///< Without a bit, the choice of this resource says `pattern_missed`.
+  bool pattern_masks_ack = false;    ///< Format 2b: the second bit is the HARQ-ACK plus the first, modulo 2.
   int csi_bits = 0;
 
   /// The transmission on one of the channels. The caller sets `shortened`.
@@ -114,6 +123,10 @@ Bits encode_pusch_ack(const PuschAckPlan& plan, const AckWindow& window, bool pa
 /// Sets each item's `ack`. Returns whether the UE missed the eIMTA DCI, if the bits say.
 std::optional<bool> decode_pusch_ack(const PuschAckPlan& plan, const Bits& bits, AckWindow& window);
 uint64_t known_zeros(const PuschAckPlan& plan, const AckWindow& window);
+
+/// The most HARQ-ACK bits that format 3 would carry for this UE, after spatial bundling. The standard allows 20.
+int most_format3_bits(const Connection& connection);
+inline constexpr int kFormat3AckBits = 20;
 
 /// Whether one failure would make NACKs of two or more of the window's subframes.
 bool shares_outcomes(const AckCodebook& codebook, const AckWindow& window);

@@ -47,6 +47,10 @@ struct PucchChoice {
 std::optional<PucchChoice> choose_pucch(const Cell& cell, const UeProfile& ue, Tti tti, const AckWindow& window,
                                         const PeriodicUci& periodic);
 
+inline uint32_t known_nacks(const AckCodebook& codebook, const AckWindow& window) {
+  return static_cast<uint32_t>(unused_bits(codebook, window));
+}
+
 struct PuschAck {
   AckCodebook codebook{};  ///< Of no bits where the PUSCH carries no HARQ-ACK.
   int bundled = 0;         ///< For UciFormat::ack_bundled.
