@@ -21,7 +21,9 @@ struct Outcomes {
   States states(int first, int count) const {
     States states;
     for (int i = first; i < first + count; ++i) {
-      states.push_back((acks() & mask_of(i)) != 0 ? AckState::ack : (used & mask_of(i)) != 0 ? AckState::nack : AckState::dtx);
+      states.push_back((acks() & mask_of(i)) != 0 ? AckState::ack
+                       : (used & mask_of(i)) != 0 ? AckState::nack
+                                                  : AckState::dtx);
     }
     return states;
   }

@@ -51,8 +51,8 @@ struct AckCodebook {
   int positions = 0;
   /// By item and codeword. A position is ACK if anything is mapped to it and all of that is ACK.
   std::array<std::array<int8_t, kMaxCodewords>, kMaxAckItems> position{};
-  bool missed = false;  ///< The UE knows that it missed an assignment, and says NACK to all.
-  bool repeats = false;  ///< A lone codeword answers for the second position too (§10.1.2.2.1).
+  bool missed = false;            ///< The UE knows that it missed an assignment, and says NACK to all.
+  bool repeats = false;           ///< A lone codeword answers for the second position too (§10.1.2.2.1).
   std::optional<int> remapped{};  ///< The one of the two windows that is remapped, not padded.
 
   /// How many bits are sent.

@@ -34,8 +34,8 @@ std::optional<Selection> select_channel(SelectionTables tables, std::span<const 
 /// the Release 8 table for M = 4 sends several states alike, and this tells some of them apart.
 unsigned selected_acks(SelectionTables tables, int size, const Selection& selection, unsigned possible);
 
-// Two carriers with windows of 3 or 4 (Tables 10.1.3.2-5 and -6). Each window is first reduced to a run, 0 to 3:
-// the ACKs that it starts with. The two runs are also the four bits that go on a PUSCH.
+// Two carriers with windows of 3 or 4 (Tables 10.1.3.2-5 and -6). Each window is first reduced to a run, 0 to
+// 3: the ACKs that it starts with. The two runs are also the four bits that go on a PUSCH.
 
 using Runs = std::array<int, 2>;
 

@@ -49,6 +49,12 @@ std::optional<int> resource_of_cce(const Connection& connection, Tti tti, int fi
 /// codebook needs it.
 int uplink_dai(const Connection& connection, const AckWindow& sent, const AckWindow& to_come, Tti now, Tti tti);
 
+/// Whether this stream's periodic report tells of both CSI sets, and so goes in format 3.
+inline bool is_joint_report(const Connection& connection, int csi_stream) {
+  return connection.extensions.joint_csi != JointCsi::off && csi_stream == 0 && connection.streams.size() > 1 &&
+         connection.streams[1] == CsiStream{0, 1};
+}
+
 /// What else falls due in the subframe.
 struct Periodic {
   bool sr_occasion = false;
@@ -124,7 +130,8 @@ Bits encode_pusch_ack(const PuschAckPlan& plan, const AckWindow& window, bool pa
 std::optional<bool> decode_pusch_ack(const PuschAckPlan& plan, const Bits& bits, AckWindow& window);
 uint64_t known_zeros(const PuschAckPlan& plan, const AckWindow& window);
 
-/// The most HARQ-ACK bits that format 3 would carry for this UE, after spatial bundling. The standard allows 20.
+/// The most HARQ-ACK bits that format 3 would carry for this UE, after spatial bundling. The standard
+/// allows 20.
 int most_format3_bits(const Connection& connection);
 inline constexpr int kFormat3AckBits = 20;
 

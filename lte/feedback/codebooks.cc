@@ -18,7 +18,8 @@ AckCodebook Codebooks::map(Coding coding, int positions, Position position_of) c
   for (int i = 0; i < window_.size(); ++i) {
     for (int codeword = 0; codeword < kMaxCodewords; ++codeword) {
       const int position = position_of(window_[i], codeword);
-      codebook.position[i][codeword] = static_cast<int8_t>(position < positions ? position : AckCodebook::kNowhere);
+      codebook.position[i][codeword] =
+          static_cast<int8_t>(position < positions ? position : AckCodebook::kNowhere);
     }
   }
   return codebook;
@@ -61,14 +62,16 @@ int Codebooks::unbundled_bits(const LaneSizes& sizes) const {
 }
 
 AckCodebook Codebooks::bundled(int bits) const {
-  AckCodebook codebook = map(Coding::bits, bits, [&](const AckItem&, int codeword) { return std::min(codeword, bits - 1); });
+  AckCodebook codebook =
+      map(Coding::bits, bits, [&](const AckItem&, int codeword) { return std::min(codeword, bits - 1); });
   codebook.missed = missed();
   return codebook;
 }
 
 AckCodebook Codebooks::counted() const {
-  AckCodebook codebook = map(Coding::counted, window_.size(),
-                             [&](const AckItem& item, int) { return static_cast<int>(&item - window_.begin()); });
+  AckCodebook codebook = map(Coding::counted, window_.size(), [&](const AckItem& item, int) {
+    return static_cast<int>(&item - window_.begin());
+  });
   codebook.missed = missed();
   return codebook;
 }
@@ -123,7 +126,9 @@ AckCodebook Codebooks::by_codeword() const {
 // By the DAI, after any SPS occasion.
 int Codebooks::order_in_lane(const AckItem& item) const {
   if (item.sps) return 0;
-  const auto is_its_sps = [&](const AckItem& other) { return other.sps && lanes_.lane_of(other) == lanes_.lane_of(item); };
+  const auto is_its_sps = [&](const AckItem& other) {
+    return other.sps && lanes_.lane_of(other) == lanes_.lane_of(item);
+  };
   return item.count - (std::any_of(window_.begin(), window_.end(), is_its_sps) ? 0 : 1);
 }
 
@@ -131,10 +136,11 @@ AckCodebook Codebooks::across_carriers(int length) const {
   if (length == 1) return by_codeword();
   // Table 10.1.3.2-4 goes by subframe.
   const bool by_place = length == 2 && !lanes_.is_virtual();
-  AckCodebook codebook = map(length == 2 ? Coding::selection : Coding::runs, 2 * length, [&](const AckItem& item, int) {
-    const int place = by_place ? lanes_.place_of(item) : order_in_lane(item);
-    return place < length ? lanes_.lane_of(item) * length + place : 2 * length;
-  });
+  AckCodebook codebook =
+      map(length == 2 ? Coding::selection : Coding::runs, 2 * length, [&](const AckItem& item, int) {
+        const int place = by_place ? lanes_.place_of(item) : order_in_lane(item);
+        return place < length ? lanes_.lane_of(item) * length + place : 2 * length;
+      });
   if (length > 2 && lanes_.connection().extensions.ack_windows == AckWindows::remapped) {
     for (const int lane : {0, 1}) {
       if (lanes_[lane].size() == kRemappedWindow) codebook.remapped = lane;
@@ -144,7 +150,8 @@ AckCodebook Codebooks::across_carriers(int length) const {
 }
 
 bool exceeds_format3(const Connection& connection, int ack_bits) {
-  return ack_bits > (connection.extensions.wide_format3 == WideFormat3::off ? kFormat3AckBits : kWideFormat3AckBits);
+  return ack_bits >
+         (connection.extensions.wide_format3 == WideFormat3::off ? kFormat3AckBits : kWideFormat3AckBits);
 }
 
 int most_format3_bits(const Connection& connection) {

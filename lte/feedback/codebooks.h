@@ -10,7 +10,8 @@ using LaneSizes = std::array<int, kMaxCarriers>;
 /// The ways to lay out one UE's window in one uplink subframe.
 class Codebooks {
  public:
-  Codebooks(const Connection& connection, Tti tti, const AckWindow& window) : lanes_(connection, tti), window_(window) {}
+  Codebooks(const Connection& connection, Tti tti, const AckWindow& window)
+      : lanes_(connection, tti), window_(window) {}
 
   const Lanes& lanes() const { return lanes_; }
   const AckWindow& window() const { return window_; }

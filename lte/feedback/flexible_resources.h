@@ -20,7 +20,8 @@ inline bool is_flexible_ack(const Connection& connection, Tti tti) {
 
 /// Whether the TPC field picks its resource.
 inline bool is_explicit_ack(const Connection& connection, Tti tti) {
-  return connection.extensions.flexible_ack_resources == FlexibleAckResources::explicit_ && is_flexible_ack(connection, tti);
+  return connection.extensions.flexible_ack_resources == FlexibleAckResources::explicit_ &&
+         is_flexible_ack(connection, tti);
 }
 
 /// One past the last resource that the legacy window of `ack_tti` can lead to: what `stacked` has in place of

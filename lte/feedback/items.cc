@@ -17,12 +17,14 @@ int last_count(const Lanes& lanes, const AckWindow& window, int lane) {
   return last;
 }
 
-/// Whether the subframe's two codewords may each need a channel: on two carriers with M = 1 (§10.1.3.2.1), or in
-/// a format 3 UE's first DCI beside an SPS occasion (§10.1.3.2.2).
+/// Whether the subframe's two codewords may each need a channel: on two carriers with M = 1 (§10.1.3.2.1), or
+/// in a format 3 UE's first DCI beside an SPS occasion (§10.1.3.2.2).
 bool needs_second_channel(const Lanes& lanes, const AckSource& source) {
   const Connection& connection = lanes.connection();
   if (max_codewords(connection, source.cell) == 1) return false;
-  if (selects_across_carriers(connection)) return lanes.longest() == 1;
+  // FDD repeats a lone codeword, even an SPS occasion's.
+  if (selects_across_carriers(connection))
+    return lanes.longest() == 1 && (source.cces || !connection.primary().is_tdd());
   return uses_format3(connection) && source.cces && connection.profile.dl_sps && lanes[0].size() > 1;
 }
 
@@ -34,7 +36,8 @@ void add(Resources& resources, int first, bool and_next) {
 // Table 10.1.2.2.1-2.
 Resources secondary_pair(const Lanes& lanes, const AckSource& source) {
   const bool moved = lanes.lane_of(source.cell, source.tti) != source.cell;
-  const std::array<int, 2>& pair = lanes.connection().resources.secondary_ack[moved ? moved_pair(source.tpc) : source.tpc];
+  const std::array<int, 2>& pair =
+      lanes.connection().resources.secondary_ack[moved ? moved_pair(source.tpc) : source.tpc];
   if (lanes.longest() == 1 && !needs_second_channel(lanes, source)) return {pair[0]};
   return {pair[0], pair[1]};
 }
@@ -95,11 +98,13 @@ AckItem ack_item(const Connection& connection, const AckSource& source) {
 }
 
 std::optional<AckWindow> through_twins(const AckWindow& window) {
-  if (std::none_of(window.begin(), window.end(), [](const AckItem& item) { return item.has_twin; })) return std::nullopt;
+  if (std::none_of(window.begin(), window.end(), [](const AckItem& item) { return item.has_twin; }))
+    return std::nullopt;
   AckWindow other = window;
   for (AckItem& item : other) {
     Resources& resources = item.resources;
-    if (item.has_twin) std::rotate(resources.begin(), resources.begin() + resources.size() / 2, resources.end());
+    if (item.has_twin)
+      std::rotate(resources.begin(), resources.begin() + resources.size() / 2, resources.end());
   }
   return other;
 }

@@ -27,7 +27,8 @@ Lanes::Lanes(const Connection& connection, Tti ack_tti) : connection_(connection
     const ServingCell& serving = connection.cells[cell];
     Lane& lane = lanes_.push_back({});
     for (const int k : association_set(serving.dl_reference, ack_tti)) {
-      if (own_pattern(serving).has_downlink(ack_tti - k)) lane.push_back({static_cast<int8_t>(cell), static_cast<int8_t>(k)});
+      if (own_pattern(serving).has_downlink(ack_tti - k))
+        lane.push_back({static_cast<int8_t>(cell), static_cast<int8_t>(k)});
     }
     sort_by_time(lane);
   }
@@ -77,7 +78,8 @@ int Lanes::pdsch_subframes(int lane, Tti last) const {
 }
 
 bool uses_format3(const Connection& connection) {
-  return connection.profile.ack_mode == AckMode::format3 && (connection.primary().is_tdd() || connection.cells.size() > 1);
+  return connection.profile.ack_mode == AckMode::format3 &&
+         (connection.primary().is_tdd() || connection.cells.size() > 1);
 }
 
 }  // namespace ebb::lte

@@ -19,6 +19,8 @@ inline bool has_pattern_bit_in_format3(const Connection& connection, bool sr_occ
   return way == PatternAck::format3 || (way == PatternAck::resource && sr_occasion);
 }
 
-inline bool has_pattern_bit_on_pusch(const Connection& connection) { return has_pattern_bit_in_format3(connection, true); }
+inline bool has_pattern_bit_on_pusch(const Connection& connection) {
+  return has_pattern_bit_in_format3(connection, true);
+}
 
 }  // namespace ebb::lte

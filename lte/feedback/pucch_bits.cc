@@ -1,5 +1,5 @@
-// The bits of a planned PUCCH. Format 3 has the HARQ-ACK, then the SR, the bit for the eIMTA DCI and the report.
-// Format 2 has the bit for the eIMTA DCI first.
+// The bits of a planned PUCCH. Format 3 has the HARQ-ACK, then the SR, the bit for the eIMTA DCI and the
+// report. Format 2 has the bit for the eIMTA DCI first.
 
 #include <utility>
 

@@ -65,7 +65,8 @@ class Planner {
     PucchPlan plan = bare_format3(report_resource());
     plan.csi_bits = periodic_.csi_bits;
     const int room = kFormat3Bits - plan.pucch(0, 0).ack_bits;
-    const AckCodebook acks = codebooks_.by_dai(codebooks_.whole(), codebooks_.unbundled_bits(codebooks_.whole()) > room);
+    const AckCodebook acks =
+        codebooks_.by_dai(codebooks_.whole(), codebooks_.unbundled_bits(codebooks_.whole()) > room);
     if (acks.bits() <= room) {
       plan.codebook = acks;
     } else if (!window_.empty()) {
@@ -119,7 +120,8 @@ class Planner {
     plan.pattern_missed = plan.pattern_bit && periodic_.pattern_missed;
     if (!window_.empty()) {
       const bool counted = is_tdd() && !uses_format3(connection_) && !plan.pattern_bit;
-      plan.codebook = counted ? codebooks_.counted() : codebooks_.bundled(plan.pattern_bit ? 1 : codebooks_.codewords());
+      plan.codebook =
+          counted ? codebooks_.counted() : codebooks_.bundled(plan.pattern_bit ? 1 : codebooks_.codewords());
     }
     // With the extended cyclic prefix, format 2 itself has these bits (TS 36.212 §5.2.3.4).
     const int bits = plan.pucch(0, 0).ack_bits;
@@ -134,7 +136,8 @@ class Planner {
     const Lanes& lanes = codebooks_.lanes();
     if (selects_across_carriers(connection_)) return selection(codebooks_.across_carriers(lanes.longest()));
     if (uses_format3(connection_) && window_.size() > 1) return selection(codebooks_.sps_and_first_dci());
-    if (connection_.profile.ack_mode == AckMode::multiplexing && lanes.longest() > 1) return selection(multiplexed());
+    if (connection_.profile.ack_mode == AckMode::multiplexing && lanes.longest() > 1)
+      return selection(multiplexed());
     if (codebooks_.missed()) return std::nullopt;  // §10.2
 
     // On the resource of the last DCI, or of the SPS occasion where there is no DCI.
@@ -190,7 +193,8 @@ class Planner {
 
 }  // namespace
 
-std::optional<PucchPlan> plan_pucch(const Connection& connection, Tti tti, const AckWindow& window, const Periodic& periodic) {
+std::optional<PucchPlan> plan_pucch(const Connection& connection, Tti tti, const AckWindow& window,
+                                    const Periodic& periodic) {
   return Planner(connection, tti, window, periodic).plan();
 }
 

@@ -27,13 +27,15 @@ LaneSizes granted_sizes(const Codebooks& codebooks, const UplinkDai& dai) {
   const Lanes& lanes = codebooks.lanes();
   const Connection& connection = lanes.connection();
   // Only a window of configuration 5 can hold more than the DAI counts.
-  const int count = lanes.longest() > 4 ? unwrapped_dai(dai.value, codebooks.most_items(lanes.ack_tti())) : dai.value;
+  const int count =
+      lanes.longest() > 4 ? unwrapped_dai(dai.value, codebooks.most_items(lanes.ack_tti())) : dai.value;
   LaneSizes sizes{};
   for (int lane = 0; lane < lanes.size(); ++lane) {
     if (is_split(connection)) {
       sizes[lane] = split_subframes(lanes, lane, dai.value, codebooks.most_items(dai.tti), dai.tti);
     } else {
-      sizes[lane] = std::min(count, has_one_configuration(connection) ? kMaxAckWindow : lanes.pdsch_subframes(lane));
+      sizes[lane] =
+          std::min(count, has_one_configuration(connection) ? kMaxAckWindow : lanes.pdsch_subframes(lane));
     }
   }
   return sizes;
@@ -66,7 +68,8 @@ PuschAckPlan choose(const Codebooks& codebooks, const std::optional<UplinkDai>& 
   const Lanes& lanes = codebooks.lanes();
   const Connection& connection = lanes.connection();
   if (!connection.primary().is_tdd()) {
-    return {lanes.size() > 1 ? codebooks.by_dai(codebooks.whole(), false) : codebooks.bundled(codebooks.codewords())};
+    return {lanes.size() > 1 ? codebooks.by_dai(codebooks.whole(), false)
+                             : codebooks.bundled(codebooks.codewords())};
   }
   if (uses_format3(connection)) {
     const LaneSizes sizes = dai ? granted_sizes(codebooks, *dai) : codebooks.whole();
@@ -75,23 +78,29 @@ PuschAckPlan choose(const Codebooks& codebooks, const std::optional<UplinkDai>& 
   if (selects_across_carriers(connection)) return {across_carriers(codebooks, dai)};
   if (connection.profile.ack_mode == AckMode::bundling || lanes.longest() == 1) return bundled(codebooks, dai);
   // §7.3.2.2 has no rule for channel selection on one adaptive carrier, so that of §7.3.2.1 serves.
-  if (dai) return {codebooks.by_dai(is_split(connection) ? granted_sizes(codebooks, *dai) : LaneSizes{dai->value}, true)};
-  return {codebooks.by_subframe(Coding::bits, association_set(connection.cells[0].dl_reference, lanes.ack_tti()))};
+  if (dai)
+    return {
+        codebooks.by_dai(is_split(connection) ? granted_sizes(codebooks, *dai) : LaneSizes{dai->value}, true)};
+  return {
+      codebooks.by_subframe(Coding::bits, association_set(connection.cells[0].dl_reference, lanes.ack_tti()))};
 }
 
 }  // namespace
 
-int uplink_dai(const Connection& connection, const AckWindow& sent, const AckWindow& to_come, Tti now, Tti tti) {
+int uplink_dai(const Connection& connection, const AckWindow& sent, const AckWindow& to_come, Tti now,
+               Tti tti) {
   const Lanes lanes(connection, tti);
   LaneSizes items{};
-  for (const AckItem& item : sent) items[lanes.lane_of(item)] += !is_split(connection) || item.tti <= now ? 1 : 0;
+  for (const AckItem& item : sent)
+    items[lanes.lane_of(item)] += !is_split(connection) || item.tti <= now ? 1 : 0;
   if (!is_split(connection)) {
     for (const AckItem& item : to_come) ++items[lanes.lane_of(item)];
   }
   return dai_of(*std::max_element(items.begin(), items.end()));
 }
 
-PuschAckPlan plan_pusch_ack(const Connection& connection, Tti tti, const AckWindow& window, std::optional<UplinkDai> dai) {
+PuschAckPlan plan_pusch_ack(const Connection& connection, Tti tti, const AckWindow& window,
+                            std::optional<UplinkDai> dai) {
   if (window.empty() && (!dai || dai->value == 4)) return {};
   const Codebooks codebooks(connection, tti, window);
   if (codebooks.lanes().longest() == 0) return {};
@@ -112,6 +121,8 @@ std::optional<bool> decode_pusch_ack(const PuschAckPlan& plan, const Bits& bits,
   return !bits[plan.bits() - 1];
 }
 
-uint64_t known_zeros(const PuschAckPlan& plan, const AckWindow& window) { return unused_bits(plan.codebook, window); }
+uint64_t known_zeros(const PuschAckPlan& plan, const AckWindow& window) {
+  return unused_bits(plan.codebook, window);
+}
 
 }  // namespace ebb::lte

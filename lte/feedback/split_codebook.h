@@ -1,8 +1,8 @@
 #pragma once
 
-// The extension `pusch_codebook: split`. The UL DAI counts only the part of the window that ends with the grant's
-// subframe, and every later subframe has its place whether it is used or not. So the eNB need not raise the DAI,
-// for all carriers, on account of what one of them may yet get.
+// The extension `pusch_codebook: split`. The UL DAI counts only the part of the window that ends with the
+// grant's subframe, and every later subframe has its place whether it is used or not. So the eNB need not raise
+// the DAI, for all carriers, on account of what one of them may yet get.
 
 #include "lte/feedback/lanes.h"
 
