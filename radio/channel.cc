@@ -12,7 +12,7 @@ namespace ebb::radio {
 
 Noise::Noise(float power, uint64_t seed) : amplitude_(std::sqrt(power)), seed_(seed) {}
 
-void Noise::fill(int64_t time, Buffers out) const {
+void Noise::fill(int64_t time, Buffers out, float rise) const {
   // The kernel's counter has 32 bits, so each stretch of this many samples has a key of its own.
   constexpr int64_t kStretch = 1 << 20;
   for (int channel = 0; channel < length(out); ++channel) {
@@ -20,8 +20,8 @@ void Noise::fill(int64_t time, Buffers out) const {
       const int64_t stretch = floor_divide(time + done, kStretch);
       const int64_t offset = time + done - stretch * kStretch;
       const int64_t count = std::min(kStretch - offset, length(out[channel]) - done);
-      gaussian(derive_seed(derive_seed(seed_, channel), stretch), static_cast<uint32_t>(offset), amplitude_,
-               out[channel].subspan(done, count));
+      gaussian(derive_seed(derive_seed(seed_, channel), stretch), static_cast<uint32_t>(offset),
+               amplitude_ * std::sqrt(rise), out[channel].subspan(done, count));
       done += count;
     }
   }

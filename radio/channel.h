@@ -14,8 +14,8 @@ class Noise {
   /// `power` is per sample, and so per resource element.
   Noise(float power, uint64_t seed);
 
-  /// Overwrites `out`, whose first sample is at `time`.
-  void fill(int64_t time, Buffers out) const;
+  /// Overwrites `out`, whose first sample is at `time`, with noise of `rise` times the power.
+  void fill(int64_t time, Buffers out, float rise = 1) const;
 
  private:
   float amplitude_;

@@ -7,6 +7,7 @@
 #include "lte/band.h"
 #include "radio/burst_store.h"
 #include "radio/channel.h"
+#include "radio/drivers.h"
 #include "radio/kernels.h"
 
 namespace ebb::radio {
@@ -51,15 +52,25 @@ class Clock {
 /// What both kinds of end do alike.
 class End : public Radio {
  public:
-  End(Clock& clock, const lte::Cell& cell, Noise noise)
-      : clock_(clock), noise_(noise), longest_(cell.samples_per_subframe() * 9 / 8) {}
+  /// The end's subframes start `lead` samples before the downlink's.
+  End(Clock& clock, const lte::Cell& cell, Noise noise, int lead)
+      : clock_(clock),
+        noise_(noise),
+        subframe_(cell.samples_per_subframe()),
+        lead_(lead),
+        longest_(subframe_ * 9 / 8) {}
 
   int64_t start() override { return clock_.start(); }
 
   Reception receive(int64_t time, Buffers channels) override {
     const Reception reception = clock_.await(time, length(channels[0]));
     if (reception.fault != Fault::none) return {count(reception.fault), reception.next};
-    noise_.fill(time, channels);
+    for (int64_t from = time; from < reception.next;) {
+      const int64_t subframe = floor_divide(from + lead_, subframe_);
+      const int64_t to = std::min(reception.next, (subframe + 1) * subframe_ - lead_);
+      noise_.fill(from, slice(channels, from - time, to - from), noise_rise(lte::Tti(subframe)));
+      from = to;
+    }
     hear(time, channels);
     return reception;
   }
@@ -86,6 +97,7 @@ class End : public Radio {
   int longest() const { return longest_; }
 
  private:
+  virtual float noise_rise(lte::Tti tti) const = 0;
   /// Adds what arrives from `time` on.
   virtual void hear(int64_t time, Buffers channels) = 0;
   /// Takes at most longest() samples.
@@ -93,6 +105,8 @@ class End : public Radio {
 
   Clock& clock_;
   Noise noise_;
+  int subframe_;
+  int lead_;
   int longest_;
 };
 
@@ -106,9 +120,10 @@ ChannelSettings mirrored(ChannelSettings settings, const lte::Cell& cell) {
 
 class UeEnd final : public End {
  public:
-  UeEnd(Clock& clock, const lte::Cell& cell, BurstStore& downlink, const ChannelSettings& settings,
-        int antennas, uint64_t seed)
-      : End(clock, cell, Noise(noise_power(settings.snr_db), derive_seed(seed, 0))),
+  UeEnd(Clock& clock, const lte::Cell& cell, const Neighbours& neighbours, BurstStore& downlink,
+        const ChannelSettings& settings, int antennas, uint64_t seed)
+      : End(clock, cell, Noise(noise_power(settings.snr_db), derive_seed(seed, 0)), 0),
+        neighbours_(neighbours),
         downlink_(downlink),
         down_(settings, {cell.sample_rate(), Direction::downlink, cell.ports, antennas}, derive_seed(seed, 1)),
         up_(mirrored(settings, cell),
@@ -121,6 +136,8 @@ class UeEnd final : public End {
   BurstStore& uplink() { return uplink_; }
 
  private:
+  float noise_rise(lte::Tti tti) const override { return neighbours_.rise(tti).at_ue; }
+
   void hear(int64_t time, Buffers channels) override {
     const int64_t sent = time - down_.delay();
     downlink_.read(sent - down_.spread(), sent + length(channels[0]),
@@ -135,6 +152,7 @@ class UeEnd final : public End {
     });
   }
 
+  const Neighbours& neighbours_;
   BurstStore& downlink_;
   Channel down_;
   Channel up_;
@@ -143,12 +161,18 @@ class UeEnd final : public End {
 
 class EnbEnd final : public End {
  public:
-  EnbEnd(Clock& clock, const lte::Cell& cell, std::deque<UeEnd>& ues, uint64_t seed)
-      : End(clock, cell, Noise(Loopback::kEnbNoisePower, seed)), ues_(ues), downlink_(cell.ports, longest()) {}
+  EnbEnd(Clock& clock, const lte::Cell& cell, const Neighbours& neighbours, std::deque<UeEnd>& ues,
+         uint64_t seed)
+      : End(clock, cell, Noise(Loopback::kEnbNoisePower, seed), uplink_lead(cell)),
+        neighbours_(neighbours),
+        ues_(ues),
+        downlink_(cell.ports, longest()) {}
 
   BurstStore& downlink() { return downlink_; }
 
  private:
+  float noise_rise(lte::Tti tti) const override { return neighbours_.rise(tti).at_enb; }
+
   // Always in the same order, so that the sum does not depend on who sent first.
   void hear(int64_t time, Buffers channels) override {
     const int64_t end = time + length(channels[0]);
@@ -167,6 +191,7 @@ class EnbEnd final : public End {
     return downlink_.write(time, length(channels[0]), [&](Buffers burst) { copy(channels, burst); });
   }
 
+  const Neighbours& neighbours_;
   std::deque<UeEnd>& ues_;
   BurstStore downlink_;
 };
@@ -174,25 +199,30 @@ class EnbEnd final : public End {
 }  // namespace
 
 struct Loopback::Air {
-  Air(const lte::Cell& cell, uint64_t seed, Pace pace)
-      : cell(cell), seed(seed), clock(cell.sample_rate(), pace), enb(clock, cell, ues, derive_seed(seed, 0)) {}
+  Air(const lte::Cell& cell, uint64_t seed, Pace pace, Neighbours others)
+      : cell(cell),
+        seed(seed),
+        clock(cell.sample_rate(), pace),
+        neighbours(std::move(others)),
+        enb(clock, cell, neighbours, ues, derive_seed(seed, 0)) {}
 
   lte::Cell cell;
   uint64_t seed;
   Clock clock;
+  Neighbours neighbours;
   std::deque<UeEnd> ues;
   EnbEnd enb;
 };
 
-Loopback::Loopback(const lte::Cell& cell, uint64_t seed, Pace pace)
-    : air_(std::make_unique<Air>(cell, seed, pace)) {}
+Loopback::Loopback(const lte::Cell& cell, uint64_t seed, Pace pace, Neighbours neighbours)
+    : air_(std::make_unique<Air>(cell, seed, pace, std::move(neighbours))) {}
 Loopback::~Loopback() = default;
 
 Radio& Loopback::enb() { return air_->enb; }
 
 Radio& Loopback::add_ue(const ChannelSettings& channel, int rx_antennas) {
-  return air_->ues.emplace_back(air_->clock, air_->cell, air_->enb.downlink(), channel, rx_antennas,
-                                derive_seed(air_->seed, air_->ues.size() + 1));
+  return air_->ues.emplace_back(air_->clock, air_->cell, air_->neighbours, air_->enb.downlink(), channel,
+                                rx_antennas, derive_seed(air_->seed, air_->ues.size() + 1));
 }
 
 }  // namespace ebb::radio

@@ -4,6 +4,7 @@
 #include <memory>
 
 #include "lte/cell.h"
+#include "radio/neighbours.h"
 #include "radio/radio.h"
 #include "radio/settings.h"
 
@@ -23,14 +24,14 @@ enum class Pace {
 /// up to a subframe each.
 ///
 /// The downlink arrives at the level it was sent, with noise `snr_db` below 1. The eNB has one noise floor, and
-/// an uplink element of power 1 arrives `snr_db` above it.
+/// an uplink element of power 1 arrives `snr_db` above it. Neighbours raise both noises, subframe by subframe.
 ///
 /// A UE's end does the work of both its channels, so the eNB's end costs little.
 class Loopback {
  public:
   static constexpr float kEnbNoisePower = 1e-3F;
 
-  Loopback(const lte::Cell& cell, uint64_t seed, Pace pace = Pace::lockstep);
+  Loopback(const lte::Cell& cell, uint64_t seed, Pace pace = Pace::lockstep, Neighbours neighbours = {});
   ~Loopback();
 
   /// It sends on the cell's `ports` and receives on its `rx_antennas`.

@@ -26,12 +26,27 @@ struct ChannelSettings {
   float frequency_offset_hz = 0;
 };
 
+/// Another cell on one of the carriers, whose frames are aligned with ours. Each coupling is how far it stands
+/// above the receiver's noise, in dB; with none it is not heard there.
+struct NeighbourSettings {
+  int carrier = 0;
+  std::vector<int> patterns = {1};  ///< The UL/DL configurations that it cycles through. FDD has none.
+  bool random = false;              ///< Each is drawn from the list instead.
+  int period_ms = 10;               ///< How long each lasts: whole frames.
+  float dl_load = 1;                ///< The share of its downlink subframes in which it sends.
+  float ul_load = 1;
+  std::optional<float> enb_to_enb_db{};  ///< Its downlink, in our uplink.
+  std::optional<float> ue_to_ue_db{};    ///< Its uplink, in our downlink.
+  std::optional<float> enb_to_ue_db{};   ///< Its downlink, in ours.
+  std::optional<float> ue_to_enb_db{};   ///< Its uplink, in ours.
+};
+
 enum class Driver { loopback, uhd, zmq, file };
 /// Where a USRP takes its frequency or its time from.
 enum class Reference { internal, external, gpsdo };
 
-/// UE i has the downlink of antenna port p on `port` + 2i + 100p, and its uplink on `port` + 2i + 1. Each end
-/// binds the ports that it sends on.
+/// On carrier c, UE i has the downlink of antenna port p on `port` + 200c + 2i + 100p, and its uplink on `port`
+/// + 200c + 2i + 1. Each end binds the ports that it sends on.
 struct ZmqSettings {
   std::string bind = "127.0.0.1";
   std::string peer = "127.0.0.1";

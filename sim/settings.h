@@ -28,6 +28,7 @@ struct Scenario {
   mac::Settings mac{};
   radio::Settings radio{};
   std::vector<UeSetup> ues{};  ///< One entry a UE, with each `count` expanded.
+  std::vector<radio::NeighbourSettings> neighbours{};
   uint64_t seed = 1;
   /// The SFN that a simulation starts in, 0 to 1023. A late one lets a short run cross the wrap.
   int first_sfn = 0;
