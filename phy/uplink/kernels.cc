@@ -122,6 +122,19 @@ float maximum(std::span<const float> values) {
   return hn::GetLane(hn::MaxOfLanes(d, highest));
 }
 
+float mean_below(std::span<const float> values, float limit) {
+  const Tag d;
+  Floats sum = hn::Zero(d);
+  size_t count = 0;
+  for (size_t i = 0; i < values.size(); i += hn::Lanes(d)) {
+    const Floats value = hn::LoadU(d, &values[i]);
+    const auto keep = hn::Le(value, hn::Set(d, limit));
+    sum = hn::Add(sum, hn::IfThenElseZero(keep, value));
+    count += hn::CountTrue(d, keep);
+  }
+  return hn::GetLane(hn::SumOfLanes(d, sum)) / static_cast<float>(count);
+}
+
 }  // namespace
 }  // namespace ebb::phy::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
@@ -134,6 +147,7 @@ HWY_EXPORT(combine_rows);
 HWY_EXPORT(decimate);
 HWY_EXPORT(accumulate_power);
 HWY_EXPORT(maximum);
+HWY_EXPORT(mean_below);
 
 float equalise(std::span<const Branch> branches, float time, Complex turn, std::span<Complex> out) {
   return HWY_DYNAMIC_DISPATCH(equalise)(branches, time, turn, out);
@@ -153,6 +167,10 @@ void accumulate_power(std::span<const Complex> in, float* out) {
 }
 
 float maximum(std::span<const float> values) { return HWY_DYNAMIC_DISPATCH(maximum)(values); }
+
+float mean_below(std::span<const float> values, float limit) {
+  return HWY_DYNAMIC_DISPATCH(mean_below)(values, limit);
+}
 
 }  // namespace ebb::phy
 #endif

@@ -36,5 +36,7 @@ void accumulate_power(std::span<const Complex> in, float* out);
 
 /// The highest of a multiple of 16 values, none of which is negative.
 float maximum(std::span<const float> values);
+/// The mean of those, of a multiple of 16 values, that do not exceed `limit`.
+float mean_below(std::span<const float> values, float limit);
 
 }  // namespace ebb::phy

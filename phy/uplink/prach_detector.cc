@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
+#include <utility>
 
 #include "phy/dsp/vector_math.h"
 #include "phy/uplink/kernels.h"
@@ -23,7 +24,7 @@ constexpr int kReach = 20;
 /// A Hann window leaves two thirds of a preamble's peak, and next to nothing of what a PUSCH beside it spills
 /// in.
 constexpr float kLeastInWindow = 0.12F;
-constexpr int kOversampling = 2;  // At least.
+
 // In lags: how early a preamble may come, and how long after it its echoes.
 constexpr float kEarly = 0.75F;
 constexpr float kEchoes = 6;
@@ -40,15 +41,14 @@ PrachDetector::PrachDetector(const lte::Cell& cell)
     : cell_(cell),
       shape_(cell),
       filter_(cell),
-      inverse_(static_cast<int>(std::bit_ceil(unsigned{kOversampling} * shape_.format.length)),
-               Fft::Direction::inverse),
+      inverse_(static_cast<int>(std::bit_ceil(2U * shape_.format.length)), Fft::Direction::inverse,
+               Fft::Planning::measured),
       branches_(cell.rx_antennas * shape_.repetitions),
       hann_(shape_.format.length),
       product_(inverse_.size()),
       response_(inverse_.size()),
       profile_(inverse_.size()),
-      windowed_profile_(inverse_.size()),
-      samples_(inverse_.size() / kOversampling) {
+      windowed_profile_(inverse_.size()) {
   const int length = shape_.format.length;
   const int step = lte::prach_shift_step(cell).value_or(0);
   const int prefix_lags = shape_.prefix * length / shape_.period;
@@ -160,10 +160,17 @@ void PrachDetector::search_root(const Root& root, float mean, const Pending& pen
   }
 }
 
-float PrachDetector::floor_of(std::span<const float> profile) {
-  // The bins between add little, as the profile is oversampled.
-  for (size_t i = 0; i < samples_.size(); ++i) samples_[i] = profile[kOversampling * i];
-  return noise_level(samples_, static_cast<float>(branches_));
+// Peaks are few, so leaving out what is too high for noise, time and again, comes down to the floor.
+float PrachDetector::floor_of(std::span<const float> profile) const {
+  constexpr int kRounds = 10;
+  constexpr float kSettled = 0.97F;
+  const float clip = energy_ratio(kOutlier, static_cast<float>(branches_));
+  float level = INFINITY;
+  for (int round = 0; round < kRounds; ++round) {
+    const float before = std::exchange(level, mean_below(profile, clip * level));
+    if (level > kSettled * before) break;
+  }
+  return level;
 }
 
 bool PrachDetector::stands_alone(const Root& root, int peak, float threshold) const {

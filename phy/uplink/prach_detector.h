@@ -37,7 +37,7 @@ class PrachDetector {
   void search_root(const Root& root, float mean, const Pending& pending, Results& results);
   /// Fills `profile` with the power at each delay, over antennas and repetitions.
   void correlate(const Root& root, bool windowed, AlignedVector<float>& profile);
-  float floor_of(std::span<const float> profile);
+  float floor_of(std::span<const float> profile) const;
   /// Whether a peak is more than a stronger one's echo, sidelobe, or image by frequency offset.
   bool stands_alone(const Root& root, int peak, float threshold) const;
   int first_path(int peak, int earliest, float noise) const;
@@ -66,7 +66,6 @@ class PrachDetector {
   AlignedVector<Complex> response_;
   AlignedVector<float> profile_;
   AlignedVector<float> windowed_profile_;
-  AlignedVector<float> samples_;
 };
 
 }  // namespace ebb::phy

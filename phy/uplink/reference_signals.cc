@@ -29,13 +29,6 @@ class HoppingPattern {
 
 }  // namespace
 
-Complex twelfth_turns(int n) {
-  constexpr float kRoot = 0.8660254F;
-  static constexpr std::array<float, 12> kCosine = {1,  kRoot,  0.5F,  0, -0.5F, -kRoot,
-                                                    -1, -kRoot, -0.5F, 0, 0.5F,  kRoot};
-  return {kCosine[n % 12], kCosine[(n + 9) % 12]};
-}
-
 ReferenceSignals::ReferenceSignals(const lte::Cell& cell) : symbols_per_slot_(cell.symbols_per_slot()) {
   const lte::PuschConfig& config = cell.pusch;
   const int pusch_pattern = (cell.pci + config.group_assignment) % kSequenceGroups;  // f_ss^PUSCH

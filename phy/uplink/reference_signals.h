@@ -19,7 +19,12 @@ using PrbRow = std::array<Complex, lte::kSubcarriersPerPrb>;
 constexpr int dmrs_symbol(const lte::Cell& cell, int slot) { return (slot + 1) * cell.symbols_per_slot() - 4; }
 
 /// exp(2πj·n/12), for any n ≥ 0.
-Complex twelfth_turns(int n);
+inline Complex twelfth_turns(int n) {
+  constexpr float kRoot = 0.8660254F;
+  static constexpr std::array<float, 15> kSine = {0,      0.5F, kRoot,  1,     kRoot, 0.5F, 0,    -0.5F,
+                                                  -kRoot, -1,   -kRoot, -0.5F, 0,     0.5F, kRoot};
+  return {kSine[n % 12 + 3], kSine[n % 12]};
+}
 
 /// A cell's uplink reference signals (TS 36.211 §5.5), with its hopping patterns worked out once. `slot` is 0
 /// or 1, and `symbol` counts within the slot.

@@ -11,9 +11,8 @@ namespace {
 
 constexpr int kTonesPerPrb = lte::kSubcarriersPerPrb / 2;
 constexpr double kFalseAlarm = 1e-3;
-// The significance from which a bin is taken to hold a path, and from which it surely does.
+/// A bin counts as a path from this significance on.
 constexpr float kPath = 2.5F;
-constexpr float kPeak = 3.3F;
 
 bool share_tones(const lte::Srs& a, const lte::Srs& b, int comb) {
   return a.symbol == b.symbol && b.comb == comb && a.prbs.start < b.prbs.end() && b.prbs.start < a.prbs.end();
@@ -105,7 +104,7 @@ float SrsDetector::level_between_peaks(std::span<const float> profile) {
   const auto sorted = std::span(sorted_).first(size_);
   std::copy(profile.begin(), profile.end(), sorted.begin());
   const float level = noise_level(sorted, antennas);
-  const float peak = level * energy_ratio(kPeak, antennas);
+  const float peak = level * energy_ratio(kOutlier, antennas);
   float sum = 0;
   int count = 0;
   for (int i = 0; i < size_; ++i) {

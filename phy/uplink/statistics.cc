@@ -29,7 +29,6 @@ float energy_ratio(float significance, float count) {
 }
 
 float noise_level(std::span<float> energies, float count) {
-  constexpr float kOutlier = 3.3F;
   constexpr int kRounds = 4;
   // The order of NaN is undefined.
   if (std::any_of(energies.begin(), energies.end(), [](float energy) { return std::isnan(energy); }))

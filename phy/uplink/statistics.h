@@ -19,6 +19,10 @@ struct NoiseFloor {
 /// It allows for the error in the noise power. NaN, which fails every comparison, where there is only silence.
 float significance(float energy, float count, NoiseFloor noise);
 
+/// From this significance on, an energy is left out of a measure of noise. That costs the measure under 0.02
+/// dB.
+inline constexpr float kOutlier = 3.3F;
+
 /// The significance that noise exceeds with this probability, which is below 1/2.
 float significance_threshold(double probability);
 
