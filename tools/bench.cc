@@ -27,7 +27,7 @@ struct Entry {
   int tolerated_percent = 0;
 };
 
-constexpr std::array<Entry, 8> kEntries{{
+constexpr std::array<Entry, 10> kEntries{{
     {"turbo_decode", "K = 6144, six full iterations", turbo_decode_workload},
     {"downlink_subframe", "TM3, 2 x 75,376 bits, one DCI: bytes to samples", downlink_subframe_workload, 20},
     {"control_region", "20 DCIs of 4 CCEs, 16 PHICHs, two ports: fields to grid", control_region_workload, 20},
@@ -37,6 +37,9 @@ constexpr std::array<Entry, 8> kEntries{{
      10},
     {"pucch_32", "32 UEs on format 1b: grid to bits", [] { return pucch_workload(32); }},
     {"prach", "format 0, zone 5: samples to preambles", prach_workload, 1, 1},
+    {"scheduler_32", "one subframe of the MAC for 32 backlogged UEs", [] { return scheduler_workload(32); },
+     20},
+    {"scheduler_320", "the same for 320", [] { return scheduler_workload(320); }, 20},
 }};
 
 struct Timing {

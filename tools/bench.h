@@ -29,6 +29,7 @@ std::unique_ptr<Workload> control_region_workload();
 std::unique_ptr<Workload> pusch_workload(int mcs, float snr_db);
 std::unique_ptr<Workload> pucch_workload(int ues);
 std::unique_ptr<Workload> prach_workload();
+std::unique_ptr<Workload> scheduler_workload(int ues);
 
 inline constexpr lte::Rnti kFirstBenchRnti = 70;
 
