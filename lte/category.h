@@ -15,12 +15,14 @@ struct Category {
   int layers = 1;
   int ul_block_bits = 0;
   bool ul_qam64 = false;  ///< Whether the category demands it.
+  int ul_bits_per_tti = 0;
 };
 
 /// Categories 1 to 12; none for any other.
 std::optional<Category> ue_category(int category);
 
-/// The largest downlink block of this UE when it gets `codewords` of them in a subframe.
+/// The largest downlink block of this UE when it gets `codewords` of them in a subframe, on each of its
+/// carriers.
 int max_dl_block_bits(const UeProfile& ue, int codewords);
 int max_ul_block_bits(const UeProfile& ue);
 

@@ -5,6 +5,7 @@
 
 #include <span>
 
+#include "lte/dci.h"
 #include "lte/ue_config.h"
 
 namespace ebb::lte {
@@ -58,6 +59,10 @@ int power_set(const Connection& connection, int cell, Tti tti);
 UeProfile profile_in_set(const Connection& connection, int cell, int set);
 /// The most transport blocks that a subframe of this cell may bring, in either set.
 int max_codewords(const Connection& connection, int cell);
+
+enum class SearchSpace { common, own, epdcch };
+/// For a DCI about serving cell `cell`, whose own Cell gives the rest of the layout.
+DciLayout dci_layout(const Connection& connection, int cell, SearchSpace space);
 
 /// Whether a half-duplex UE may use a secondary cell's subframe, given the primary's direction (TS 36.211
 /// §4.2).

@@ -56,10 +56,10 @@ int pdcch_regs(const Cell& cell, Tti tti, int cfi) {
 
 int cce_count(const Cell& cell, Tti tti, int cfi) { return pdcch_regs(cell, tti, cfi) / kRegsPerCce; }
 
-PhichResource phich_resource(const Cell& cell, Tti pusch_tti, int first_prb, int dmrs_field) {
+PhichResource phich_resource(const Cell& cell, Pattern timing, Tti pusch_tti, int first_prb, int dmrs_field) {
   const int groups = phich_groups_per_unit(cell);
   const int sequences = cell.cyclic_prefix == CyclicPrefix::normal ? 8 : 4;
-  const bool second_set = cell.pattern() == Pattern(0) && pusch_tti.subframe() % 5 == 4;  // I_PHICH
+  const bool second_set = timing == Pattern(0) && pusch_tti.subframe() % 5 == 4;  // I_PHICH
   return {(first_prb + dmrs_field) % groups + (second_set ? groups : 0),
           (first_prb / groups + dmrs_field) % sequences};
 }

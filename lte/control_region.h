@@ -39,6 +39,10 @@ int cce_count(const Cell& cell, Tti tti, int cfi);
 
 /// Where the PUSCH of `pusch_tti` is acknowledged (TS 36.213 §9.1.2). `dmrs_field` is that of the block's
 /// latest DCI, or 0 if it has none.
-PhichResource phich_resource(const Cell& cell, Tti pusch_tti, int first_prb, int dmrs_field);
+/// `cell` is the one that has the PHICH, and `timing` the PUSCH's uplink reference.
+PhichResource phich_resource(const Cell& cell, Pattern timing, Tti pusch_tti, int first_prb, int dmrs_field);
+inline PhichResource phich_resource(const Cell& cell, Tti pusch_tti, int first_prb, int dmrs_field) {
+  return phich_resource(cell, cell.pattern(), pusch_tti, first_prb, dmrs_field);
+}
 
 }  // namespace ebb::lte

@@ -52,15 +52,15 @@ bool has_two_gaps(const Cell& cell) { return cell.prbs >= 50; }
 uint32_t all_ones_riv(const Cell& cell) { return (1U << riv_bits(cell.prbs)) - 1; }
 
 template <class Walker>
-void walk_format0(Walker& walk, const Cell& cell, Dci& dci) {
+void walk_format0(Walker& walk, const Cell& cell, const DciLayout& layout, Dci& dci) {
   walk(dci.hopping, 1);
   walk(dci.allocation.value, riv_bits(cell.prbs));
   walk(dci.blocks[0].mcs, 5);
   walk(dci.blocks[0].ndi, 1);
   walk(dci.tpc, 2);
   walk(dci.dmrs_field, 3);
-  walk(cell.tdd.config == 0 ? dci.ul_index : dci.dai, dai_bits(cell));
-  walk(dci.csi_request, 1);
+  walk(layout.ul_index.value_or(cell.tdd.config == 0) ? dci.ul_index : dci.dai, dai_bits(cell));
+  walk(dci.csi_request, layout.wide_csi_request ? 2 : 1);
 }
 
 /// What follows the allocation in formats 1 and 1A. `ndi` is whatever has the NDI's place.
@@ -115,12 +115,12 @@ void walk_two_blocks(Walker& walk, const Cell& cell, Dci& dci) {
 }
 
 template <class Walker>
-void walk_fields(Walker& walk, const Cell& cell, bool broadcast, Dci& dci) {
+void walk_format(Walker& walk, const Cell& cell, const DciLayout& layout, bool broadcast, Dci& dci) {
   switch (dci.format) {
     case DciFormat::f0:
     case DciFormat::f1a:
       walk_choice(walk, dci.format, DciFormat::f0, DciFormat::f1a);
-      return dci.format == DciFormat::f0 ? walk_format0(walk, cell, dci)
+      return dci.format == DciFormat::f0 ? walk_format0(walk, cell, layout, dci)
                                          : walk_format1a(walk, cell, broadcast, dci);
     case DciFormat::f1c:
       return walk_format1c(walk, cell, dci);
@@ -132,6 +132,22 @@ void walk_fields(Walker& walk, const Cell& cell, bool broadcast, Dci& dci) {
       walk_bitmap(walk, cell, dci.allocation);
       return walk_two_blocks(walk, cell, dci);
   }
+}
+
+int carrier_bits(const DciLayout& layout) { return layout.carrier_field ? 3 : 0; }
+
+template <class Walker>
+void walk_fields(Walker& walk, const Cell& cell, const DciLayout& layout, bool broadcast, Dci& dci) {
+  walk(dci.carrier, carrier_bits(layout));
+  walk_format(walk, cell, layout, broadcast, dci);
+  walk(dci.aro, layout.aro && dci.format != DciFormat::f0 ? 2 : 0);
+}
+
+int field_bits(const Cell& cell, const DciLayout& layout, DciFormat format) {
+  Dci dci{.format = format};
+  Counter counter;
+  walk_fields(counter, cell, layout, false, dci);
+  return counter.size;
 }
 
 /// An order opens as a localized format 1A whose RIV is all ones.
@@ -147,8 +163,8 @@ bool is_ambiguous(int size) {
   return std::find(kSizes.begin(), kSizes.end(), size) != kSizes.end();
 }
 
-std::optional<PdcchOrder> read_order(const Cell& cell, const Bits& bits) {
-  Reader reader{bits, 2 + riv_bits(cell.prbs)};
+std::optional<PdcchOrder> read_order(const Cell& cell, const DciLayout& layout, const Bits& bits) {
+  Reader reader{bits, carrier_bits(layout) + 2 + riv_bits(cell.prbs)};
   PdcchOrder order;
   walk_order(reader, order);
   return reader.is_rest_zero() ? std::optional(order) : std::nullopt;
@@ -177,44 +193,46 @@ std::string_view name_of(DciFormat format) {
   return kNames[static_cast<size_t>(format)];
 }
 
-int dci_size(const Cell& cell, DciFormat format) {
-  // Format 0 is always the shorter of the two that share a size.
-  Dci dci{.format = format == DciFormat::f0 ? DciFormat::f1a : format};
-  Counter counter;
-  walk_fields(counter, cell, false, dci);
-  int size = counter.size;
-  if (format == DciFormat::f1c) return size;
-  const int taken = format == DciFormat::f1 ? dci_size(cell, DciFormat::f1a) : 0;
+int dci_size(const Cell& cell, DciFormat format, const DciLayout& layout) {
+  if (format == DciFormat::f1c) return field_bits(cell, {}, format);
+  // Format 0 ends with the resource allocation type, which is always 0 here and so is sent as padding.
+  const bool shared = format == DciFormat::f0 || format == DciFormat::f1a;
+  int size =
+      shared ? std::max(field_bits(cell, layout, DciFormat::f0) + 1, field_bits(cell, layout, DciFormat::f1a))
+             : field_bits(cell, layout, format);
+  const int taken = format == DciFormat::f1 ? dci_size(cell, DciFormat::f1a, layout) : 0;
   while (is_ambiguous(size) || size == taken) ++size;
   return size;
 }
 
-Bits pack_dci(const Cell& cell, Rnti rnti, const Dci& dci) {
+Bits pack_dci(const Cell& cell, Rnti rnti, const Dci& dci, const DciLayout& layout) {
   Dci fields = dci;
   Writer writer;
   if (fields.order) {
+    writer(dci.carrier, carrier_bits(layout));
     writer(0b10, 2);
     writer(all_ones_riv(cell), riv_bits(cell.prbs));
     walk_order(writer, *fields.order);
   } else {
-    walk_fields(writer, cell, is_broadcast(rnti), fields);
+    walk_fields(writer, cell, layout, is_broadcast(rnti), fields);
   }
-  writer(0, dci_size(cell, dci.format) - writer.bits.size());
+  writer(0, dci_size(cell, dci.format, layout) - writer.bits.size());
   return writer.bits;
 }
 
-std::optional<Dci> unpack_dci(const Cell& cell, Rnti rnti, DciFormat format, const Bits& bits) {
-  if (bits.size() != dci_size(cell, format)) return std::nullopt;
+std::optional<Dci> unpack_dci(const Cell& cell, Rnti rnti, DciFormat format, const Bits& bits,
+                              const DciLayout& layout) {
+  if (bits.size() != dci_size(cell, format, layout)) return std::nullopt;
   const bool broadcast = is_broadcast(rnti);
   Dci dci{.format = format};
   Reader reader{bits};
-  walk_fields(reader, cell, broadcast, dci);
+  walk_fields(reader, cell, layout, broadcast, dci);
   if (!reader.is_rest_zero()) return std::nullopt;
 
   if (!broadcast && dci.allocation == Allocation{AllocationType::localized, all_ones_riv(cell)}) {
-    if (dci.format == DciFormat::f1a) dci.order = read_order(cell, bits);
+    if (dci.format == DciFormat::f1a) dci.order = read_order(cell, layout, bits);
     if (dci.blocks[0].mcs == kReleaseMcs) return dci;
-    if (dci.order) return Dci{.order = dci.order};
+    if (dci.order) return Dci{.carrier = dci.carrier, .order = dci.order};
   }
   return is_sensible(cell, broadcast, dci) ? std::optional(dci) : std::nullopt;
 }

@@ -1,7 +1,7 @@
 #pragma once
 
-// Downlink control information (TS 36.212 §5.3.3.1). A format's size and layout depend on the cell alone: an
-// adaptive UE reads the same fields as a legacy one, and SIB1's configuration decides between UL index and DAI.
+// Downlink control information (TS 36.212 §5.3.3.1). A format's size and layout depend on the cell that
+// it is about, and in a UE's own search space on a DciLayout.
 
 #include <array>
 #include <optional>
@@ -50,7 +50,10 @@ struct Dci {
   int tpc = 0;  ///< In a broadcast 1A, its low bit picks N_PRB^1A: 0 for 2, 1 for 3.
   int dai = 0;  ///< TDD. The count that it stands for is one more.
 
+  int carrier = 0;  ///< The carrier indicator field.
+
   // Downlink.
+  int aro = 0;  ///< The HARQ-ACK resource offset field.
   int harq = 0;
   bool swap = false;  ///< Formats 2 and 2A: the first block goes to the second codeword.
   int precoding = 0;  ///< Format 2; see precoding_field().
@@ -62,19 +65,29 @@ struct Dci {
   bool hopping = false;
   int dmrs_field = 0;
   int ul_index = 0;  ///< In place of the DAI where SIB1's configuration is 0.
-  bool csi_request = false;
+  int csi_request = 0;
 
   constexpr bool operator==(const Dci&) const = default;
 };
 
-/// The payload's bits, with all padding. Formats 0 and 1A have the same.
-int dci_size(const Cell& cell, DciFormat format);
+/// The fields that only some UEs have. The default is the common search space's.
+struct DciLayout {
+  bool carrier_field = false;
+  bool wide_csi_request = false;  ///< Two bits.
+  bool aro = false;
+  /// Whether format 0 has a UL index. Without, the cell's own configuration decides.
+  std::optional<bool> ul_index{};
+};
 
-Bits pack_dci(const Cell& cell, Rnti rnti, const Dci& dci);
+/// The payload's bits, with all padding. Formats 0 and 1A have the same.
+int dci_size(const Cell& cell, DciFormat format, const DciLayout& layout = {});
+
+Bits pack_dci(const Cell& cell, Rnti rnti, const Dci& dci, const DciLayout& layout = {});
 /// Formats 0 and 1A are told apart by their flag, whichever of the two `format` names. None for what no eNB
 /// sends: a wrong size, padding that is not zero, an impossible allocation, no block, a reserved value. An SPS
 /// release passes, though its allocation is impossible.
-std::optional<Dci> unpack_dci(const Cell& cell, Rnti rnti, DciFormat format, const Bits& bits);
+std::optional<Dci> unpack_dci(const Cell& cell, Rnti rnti, DciFormat format, const Bits& bits,
+                              const DciLayout& layout = {});
 
 /// Format 2's precoding information for two ports (TS 36.212 Table 5.3.3.1.5-4): the codebook index of
 /// TS 36.211 Table 6.3.4.2.3-1, which is 0 to 3 for one layer and 1 or 2 for two. The field's 0 with one block

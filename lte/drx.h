@@ -25,7 +25,8 @@ class Drx {
   /// A PDCCH in `tti` announced a new transmission, in either direction.
   void on_new_transmission(Tti tti);
   /// A downlink process got a transmission that is acknowledged in `ack_tti`. Unless on_decoded() follows, the
-  /// UE wakes for its retransmission four subframes after that.
+  /// UE wakes for its retransmission four subframes after that. A secondary cell's processes count on from
+  /// 16 times its place.
   void on_downlink(int process, Tti ack_tti);
   void on_decoded(int process);
   /// A DRX command came in `tti`.
@@ -36,7 +37,7 @@ class Drx {
     Tti start{};
     int64_t expiry = INT64_MIN;  ///< On the count of PDCCH subframes.
   };
-  static constexpr int kProcesses = 16;
+  static constexpr int kProcesses = 16 * kMaxCarriers;
 
   /// How many PDCCH subframes come before `tti`.
   int64_t pdcch_count(Tti tti) const;

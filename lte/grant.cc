@@ -82,8 +82,27 @@ std::optional<Assignment> assignment_of(const Cell& cell, const UeProfile& ue, c
   return assignment;
 }
 
+std::optional<Assignment> assignment_of(const Connection& connection, int cell, bool by_epdcch, const Dci& dci,
+                                        const AssignmentContext& context) {
+  const ServingCell& serving = connection.cells[cell];
+  auto assignment = assignment_of(
+      *serving.cell, profile_in_set(connection, cell, csi_set(connection, cell, context.tti)), dci, context);
+  if (!assignment) return std::nullopt;
+  UeProfile widest = connection.profile;
+  widest.transmission_mode = max_codewords(connection, cell) == 2 ? 3 : 1;
+  assignment->pdsch.soft_bits = soft_buffer_bits(widest, dl_processes(serving.dl_reference));
+  assignment->pdsch.start_symbol = pdsch_start(connection, cell, by_epdcch);
+  return assignment;
+}
+
+std::optional<int> pdsch_start(const Connection& connection, int cell, bool by_epdcch) {
+  const ServingCell& serving = connection.cells[cell];
+  if (serving.scheduled_by != cell) return serving.cell->cross_carrier_start;
+  return by_epdcch ? serving.cell->epdcch->start_symbol : std::nullopt;
+}
+
 bool is_csi_only(const Cell& cell, const Dci& dci) {
-  if (dci.blocks[0].mcs != ul_retransmission_mcs(1) || !dci.csi_request) return false;
+  if (dci.blocks[0].mcs != ul_retransmission_mcs(1) || dci.csi_request == 0) return false;
   const auto prbs = range_of_riv(cell.prbs, dci.allocation.value);
   return prbs && prbs->count <= 4;
 }
@@ -98,7 +117,7 @@ std::optional<Pusch> pusch_of(const Cell& cell, const Dci& dci, const GrantConte
               .shortened = shortened,
               .initial_prbs = prbs->count,
               .initial_shortened = shortened};
-  if (is_csi_only(cell, dci)) return pusch;
+  if (context.has_csi_request && is_csi_only(cell, dci)) return pusch;
 
   const int mcs = dci.blocks[0].mcs;
   if (mcs <= kMaxUlMcs) pusch.block = ul_block(mcs, context.qam64, prbs->count);

@@ -5,6 +5,7 @@
 #include <array>
 #include <optional>
 
+#include "lte/connection.h"
 #include "lte/dci.h"
 #include "lte/uplink.h"
 
@@ -45,6 +46,13 @@ struct Assignment {
 std::optional<Assignment> assignment_of(const Cell& cell, const UeProfile& ue, const Dci& dci,
                                         const AssignmentContext& context);
 
+/// The same for a DCI to the UE's own RNTI about serving cell `cell`, with that cell's pattern in `context`. It
+/// adds the CSI set's transmission mode, the start symbol and the soft buffer of the cell's downlink reference.
+std::optional<Assignment> assignment_of(const Connection& connection, int cell, bool by_epdcch, const Dci& dci,
+                                        const AssignmentContext& context);
+/// Where that PDSCH starts, if not right after the control region (TS 36.213 §7.1.6.4).
+std::optional<int> pdsch_start(const Connection& connection, int cell, bool by_epdcch);
+
 /// What format 0 leaves unsaid.
 struct GrantContext {
   Rnti rnti = 0;  ///< The one that the DCI was sent to.
@@ -53,6 +61,8 @@ struct GrantContext {
   bool sounds = false;  ///< The UE has an SRS occasion in this subframe.
   /// The block's last transmission, if this one is a retransmission.
   const Pusch* previous = nullptr;
+  /// False where an extension has given the CSI request field another use.
+  bool has_csi_request = true;
 };
 
 /// Whether format 0 asks for a CSI report with no transport block (TS 36.213 §8.6.2).

@@ -38,8 +38,9 @@ int search_space_seed(Rnti rnti, Tti tti) {
   return static_cast<int>(rnti * kHashPowers[tti.subframe()] % kHashModulus);
 }
 
-Candidates ue_candidates(int seed, int cce_count, int level) {
-  return candidates(seed, cce_count, level, level < 4 ? 6 : 2);
+Candidates ue_candidates(int seed, int cce_count, int level, int carrier_field) {
+  const int wanted = level < 4 ? 6 : 2;
+  return candidates(seed + wanted * carrier_field, cce_count, level, wanted);
 }
 
 }  // namespace ebb::lte

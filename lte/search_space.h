@@ -18,6 +18,7 @@ Candidates common_candidates(int cce_count, int level);
 
 /// Y_k, which places a UE's own search space in a subframe.
 int search_space_seed(Rnti rnti, Tti tti);
-Candidates ue_candidates(int seed, int cce_count, int level);
+/// `carrier_field` is n_CI, where the UE's DCIs have that field.
+Candidates ue_candidates(int seed, int cce_count, int level, int carrier_field = 0);
 
 }  // namespace ebb::lte

@@ -49,7 +49,7 @@ void UlGrants::send(Subframe& subframe, Ue& ue, lte::Rnti rnti, lte::Tti tti, lt
   const lte::Cell& cell = carrier_.cell;
   const lte::Pattern sib1 = cell.pattern();
   const lte::Tti now = subframe.tti;
-  GrantDci grant{.tti = now, .csi_request = dci.csi_request};
+  GrantDci grant{.tti = now, .csi_request = dci.csi_request != 0};
   if (lte::has_ul_index(sib1)) {
     dci.ul_index =
         lte::granted_ttis(sib1, now, lte::kUlIndexMsb)[0] == tti ? lte::kUlIndexMsb : lte::kUlIndexLsb;

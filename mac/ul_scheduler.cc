@@ -207,7 +207,7 @@ void UlScheduler::send_report(Subframe& subframe, Ue& ue, lte::CceRange cces) {
   grant(subframe, ue, ue.rnti, prbs,
         {.blocks = {{{lte::ul_retransmission_mcs(1), ue.ul_harq[target_.process].ndi}}},
          .tpc = tpc,
-         .csi_request = true},
+         .csi_request = 1},
         cces);
 }
 
@@ -247,7 +247,7 @@ void UlScheduler::send_new_block(Subframe& subframe, const Candidate& candidate,
   ue.ul_harq.set_mcs(choice.mcs);
   const int tpc = ue.ul_link.power_command(context_.settings.pusch_snr_db, target_.tti);
   grant(subframe, ue, ue.rnti, prbs,
-        {.blocks = {{{choice.mcs, process.ndi}}}, .tpc = tpc, .csi_request = candidate.wants_report},
+        {.blocks = {{{choice.mcs, process.ndi}}}, .tpc = tpc, .csi_request = candidate.wants_report ? 1 : 0},
         *context_.carrier.control.cces(candidate.ticket));
 }
 
