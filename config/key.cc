@@ -126,15 +126,6 @@ Key& Key::load_required() {
   return load();
 }
 
-void Key::load_unbuilt(const char* feature) {
-  load();
-  accepted_ = default_;
-  help_ = fmt::format("This version does not have {}.", feature);
-  if (write_().brief() != default_) {
-    throw Error(place_, path_, fmt::format("this version of ebb does not have {}", feature), accepted_);
-  }
-}
-
 Key& Key::open(Shape shape) {
   shape_ = shape;
   const bool is_list = shape == Shape::list;
@@ -170,14 +161,14 @@ bool Key::open_if_section() {
   return false;
 }
 
-size_t Key::open_list(size_t default_size, size_t max_size) {
+int Key::open_list(size_t default_size, size_t max_size) {
   open(Shape::list);
   if (show_all_) return 1;
-  if (node_ == nullptr || node_->kind != Kind::list) return default_size;
+  if (node_ == nullptr || node_->kind != Kind::list) return static_cast<int>(default_size);
   if (node_->children.size() > max_size) {
     throw Error(place_, path_, "the list is too long", fmt::format("at most {} items", max_size));
   }
-  return node_->children.size();
+  return static_cast<int>(node_->children.size());
 }
 
 void Key::refuse_unknown_keys() const { refuse_unknown_keys(*this); }

@@ -38,14 +38,6 @@ class Key {
   Key& required(const char* name, T& variable, const Type<T>& type, const char* help) {
     return bind(name, variable, type, help).load_required();
   }
-  /// A key of a feature that this version does not have, which takes its standard value only.
-  template <class T>
-  void unbuilt(const char* name, const T& standard, const Type<T>& type, const char* feature) {
-    const auto variable = std::make_shared<T>(standard);
-    Key& key = bind(name, *variable, type, "");
-    key.own_variable_ = variable;
-    key.load_unbuilt(feature);
-  }
 
   Key& section(const char* name, const char* help) { return add(name, help).open(Shape::section); }
   template <class T>
@@ -61,11 +53,11 @@ class Key {
     return &key;
   }
   /// A list of sections, each declared by `declare(Key&, T&)`. The default is the items that it has already.
-  template <class T, class Declare>
-  Key& list(const char* name, std::vector<T>& items, size_t max_size, const char* help, Declare declare) {
+  template <class Items, class Declare>
+  Key& list(const char* name, Items& items, size_t max_size, const char* help, Declare declare) {
     Key& key = add(name, help).identify(items);
     items.resize(key.open_list(items.size(), max_size));
-    for (T& item : items) declare(key.add_item().identify(item), item);
+    for (auto& item : items) declare(key.add_item().identify(item), item);
     return key;
   }
 
@@ -142,11 +134,10 @@ class Key {
   Key& load();
   Key& load_unless_auto();
   Key& load_required();
-  void load_unbuilt(const char* feature);
   Key& open(Shape shape);
   bool open_optional();
   bool open_if_section();
-  size_t open_list(size_t default_size, size_t max_size);
+  int open_list(size_t default_size, size_t max_size);
   [[noreturn]] void refuse_unknown(const Node& child, const Key& root) const;
   void refuse_unknown_keys(const Key& root) const;
   const Key* find_anywhere(const std::string& name) const;
@@ -163,7 +154,6 @@ class Key {
   bool hidden_ = false;
   bool missing_ = false;
   Identity identity_;
-  std::shared_ptr<void> own_variable_;
   std::function<void(const Node&)> read_;
   std::function<Node()> write_;
   std::function<std::vector<std::string>()> values_;

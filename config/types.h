@@ -78,6 +78,15 @@ Type<T> one_of(const std::vector<Choice<T>>& choices) {
           [=] { return words; }};
 }
 
+/// For an enumeration whose values count up from 0. A first word of "off" may be written as any word for false.
+template <class T>
+Type<T> in_order(const std::vector<std::string>& words) {
+  const auto read = [=](const Node& node) {
+    return static_cast<T>(words.front() == "off" && node.is_off() ? 0 : read_word(node, words));
+  };
+  return {alternatives(words), read, [=](const T& value) { return text_node(words[static_cast<size_t>(value)]); }};
+}
+
 /// Also takes null, none and `word` for no value, which is written as `word`.
 template <class T>
 Type<std::optional<T>> optional(const Type<T>& type, const std::string& word = "null") {
@@ -92,23 +101,28 @@ Type<std::optional<T>> optional(const Type<T>& type, const std::string& word = "
   return {fmt::format("{}, or {}", type.accepted, word), read, write, type.values};
 }
 
-/// A single value stands for a list of one.
+/// For an optional variable that an automatic key always fills.
 template <class T>
-Type<std::vector<T>> list_of(const Type<T>& type, size_t max_size) {
+Type<std::optional<T>> present(const Type<T>& type) {
+  return {type.accepted, type.read, [=](const std::optional<T>& value) { return type.write(value.value_or(T{})); }};
+}
+
+/// A single value stands for a list of one.
+template <class T, class List = std::vector<T>>
+Type<List> list_of(const Type<T>& type, size_t max_size) {
   const auto read = [=](const Node& node) {
-    if (node.kind != Node::Kind::list) return std::vector<T>{type.read(node)};
-    if (node.children.size() > max_size)
-      throw BadValue{fmt::format("the list has more than {} items", max_size)};
-    std::vector<T> items;
+    if (node.kind != Node::Kind::list) return List{type.read(node)};
+    if (node.children.size() > max_size) throw BadValue{fmt::format("the list has more than {} items", max_size)};
+    List items;
     for (const Node& child : node.children) items.push_back(type.read(child));
     return items;
   };
-  const auto write = [=](const std::vector<T>& items) {
+  const auto write = [=](const List& items) {
     Node list{Node::Kind::list};
     for (const T& item : items) list.children.push_back(type.write(item));
     return list;
   };
-  return {fmt::format("a list of {}", type.accepted), read, write, type.values};
+  return {fmt::format("a list of {}", type.accepted), read, write};
 }
 
 }  // namespace ebb::config

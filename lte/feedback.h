@@ -130,11 +130,6 @@ Bits encode_pusch_ack(const PuschAckPlan& plan, const AckWindow& window, bool pa
 std::optional<bool> decode_pusch_ack(const PuschAckPlan& plan, const Bits& bits, AckWindow& window);
 uint64_t known_zeros(const PuschAckPlan& plan, const AckWindow& window);
 
-/// The most HARQ-ACK bits that format 3 would carry for this UE, after spatial bundling. The standard
-/// allows 20.
-int most_format3_bits(const Connection& connection);
-inline constexpr int kFormat3AckBits = 20;
-
 /// Whether one failure would make NACKs of two or more of the window's subframes.
 bool shares_outcomes(const AckCodebook& codebook, const AckWindow& window);
 

@@ -1,5 +1,6 @@
 #include "config/sections/cell.h"
 
+#include "config/sections/epdcch.h"
 #include "lte/band.h"
 
 namespace ebb::config {
@@ -13,26 +14,6 @@ Type<int> bandwidth() {
   for (const lte::Bandwidth& width : lte::kBandwidths)
     choices.push_back({fmt::format("{}", width.mhz), width.prbs});
   return one_of(choices);
-}
-
-Type<std::vector<int>> patterns() {
-  Type<std::vector<int>> type = list_of(whole(0, lte::Pattern::kTddConfigs - 1), kLongestPatternCycle);
-  type.accepted = "0 to 6, a list of those";
-  type.write = [write_list = type.write](const std::vector<int>& cycle) {
-    if (cycle.empty()) return text_node("auto");
-    return cycle.size() == 1 ? write_list(cycle).children.front() : write_list(cycle);
-  };
-  return type;
-}
-
-// True where the section asks for any EPDCCH set.
-Type<bool> epdcch_sets() {
-  const auto read = [](const Node& node) {
-    const Node* sets = node.children.size() == 1 ? node.find("sets") : nullptr;
-    const Node& list = sets != nullptr ? *sets : node;
-    return !list.is_off() && (list.is_scalar() || !list.children.empty());
-  };
-  return {"null", read, [](const bool& any) { return any ? plain_node("true") : Node{Node::Kind::null}; }};
 }
 
 void declare_frame(Key& key, CellEntry& entry) {
@@ -50,10 +31,20 @@ void declare_frame(Key& key, CellEntry& entry) {
         "The configuration that times HARQ-ACK, and has the most downlink that the cell may use. auto "
         "is the first that pairs with `tdd.config`.");
     eimta->value("period_ms", cell.eimta->period_ms, whole_in({10, 20, 40, 80}),
-                 "How often the pattern may change.");
-    eimta->automatic("pattern", entry.patterns, patterns(),
+                 "How often the pattern may change. All carriers have that of the first that gives one.");
+    eimta->automatic("pattern", entry.patterns, pattern_cycle(),
                      "The UL/DL configuration in force, or a list to cycle through, one a period. auto follows "
                      "the queues.");
+    lte::EimtaConfig& config = *cell.eimta;
+    eimta->value("subframe_sets", config.subframe_sets, boolean(),
+                 "Adaptive UEs keep two CSI subframe sets and two uplink power-control sets, since a subframe that "
+                 "may turn meets other interference than one that does not.");
+    eimta->automatic("second_csi_set", config.second_csi_set, present(subframe_set()),
+                     "The subframes of the second CSI set. auto is those that may turn downlink.");
+    eimta->automatic("second_power_set", config.second_power_set, present(subframe_set()),
+                     "The same for the second power-control set.");
+    eimta->value("second_set_power_db", config.second_set_power_db, real(-20, 20),
+                 "That set's open-loop level, over the first set's.");
   }
 }
 
@@ -72,7 +63,10 @@ void declare_downlink(Key& key, lte::Cell& cell) {
   Key& pdsch = key.section("pdsch", cell.pdsch, "The downlink shared channel (TS 36.213 §5.2).");
   pdsch.value("p_b", cell.pdsch.p_b, whole(0, 3), "P_B, which sets its power in the symbols that hold CRS.");
 
-  key.unbuilt("epdcch", false, epdcch_sets(), "EPDCCH");
+  declare_epdcch(key, cell.epdcch);
+  key.automatic("cross_carrier_start", cell.cross_carrier_start, whole(1, 4),
+                "The first PDSCH symbol of UEs that the primary schedules here; the control region stays within "
+                "it. auto is the least that leaves room for this carrier's own DCIs.");
 }
 
 void declare_uplink(Key& key, lte::Cell& cell) {
@@ -149,6 +143,33 @@ void declare_broadcast(Key& key, lte::Cell& cell) {
 
 }  // namespace
 
+Type<std::vector<int>> pattern_cycle() {
+  Type<std::vector<int>> type = list_of(whole(0, lte::Pattern::kTddConfigs - 1), kLongestPatternCycle);
+  type.accepted = "0 to 6, alone or in a list";
+  type.write = [write_list = type.write](const std::vector<int>& cycle) {
+    if (cycle.empty()) return text_node("auto");
+    return cycle.size() == 1 ? write_list(cycle).children.front() : write_list(cycle);
+  };
+  return type;
+}
+
+Type<unsigned> subframe_set() {
+  const Type<std::vector<int>> list = list_of(whole(0, lte::kSubframesPerFrame - 1), lte::kSubframesPerFrame);
+  const auto read = [=](const Node& node) {
+    unsigned set = 0;
+    for (const int subframe : list.read(node)) set |= 1U << subframe;
+    return set;
+  };
+  const auto write = [=](const unsigned& set) {
+    std::vector<int> subframes;
+    for (int subframe = 0; subframe < lte::kSubframesPerFrame; ++subframe) {
+      if ((set >> subframe & 1) != 0) subframes.push_back(subframe);
+    }
+    return list.write(subframes);
+  };
+  return {list.accepted, read, write};
+}
+
 void declare_cell(Key& key, CellEntry& entry) {
   using lte::CyclicPrefix;
   using lte::Duplex;
@@ -156,13 +177,13 @@ void declare_cell(Key& key, CellEntry& entry) {
   key.value("pci", cell.pci, whole(0, 503), "The physical cell identity.");
   key.automatic("earfcn", cell.earfcn, whole(0, 262143),
                 "The downlink's channel number. auto is 38000 (band 38), 36650 (band 35) below 5 MHz, and 1575 "
-                "(band 3) in FDD.");
+                "(band 3) in FDD; a secondary gets a channel of its own.");
   key.automatic("duplex", cell.duplex, one_of<Duplex>({{"tdd", Duplex::tdd}, {"fdd", Duplex::fdd}}),
-                "auto is that of the EARFCN's band, or else tdd.");
+                "auto is that of the EARFCN's band, or else the primary's, or tdd.");
   key.value("bandwidth_mhz", cell.prbs, bandwidth(), "The channel bandwidth.");
   key.value("cyclic_prefix", cell.cyclic_prefix,
             one_of<CyclicPrefix>({{"normal", CyclicPrefix::normal}, {"extended", CyclicPrefix::extended}}),
-            "For both directions.");
+            "For both directions. A secondary carrier has the primary's.");
   key.value("ports", cell.ports, whole_in({1, 2}), "The eNB's transmit antenna ports.");
   key.value("rx_antennas", cell.rx_antennas, whole_in({1, 2}), "The eNB's receive antennas.");
   declare_frame(key, entry);

@@ -13,11 +13,15 @@ struct CellEntry {
 };
 
 void declare_cell(Key& key, CellEntry& entry);
+/// A UL/DL configuration, or a list of them to cycle through.
+Type<std::vector<int>> pattern_cycle();
+/// A list of subframe numbers, kept as a bit for each.
+Type<unsigned> subframe_set();
 
 // Each of these fills in `auto` values and refuses what cannot be. They run in this order.
 
-/// All that does not depend on the UEs.
-void settle_carrier(Rules& rules, CellEntry& entry);
+/// All that depends on neither the UEs nor the other carriers. `index` is its place in `cells`.
+void settle_carrier(Rules& rules, CellEntry& entry, int index = 0);
 /// Where PUCCH and PRACH lie.
 void settle_layout(const Rules& rules, lte::Cell& cell, const lte::Population& population);
 /// Whether the scheduler can serve the population with that layout.

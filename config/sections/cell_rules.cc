@@ -1,6 +1,7 @@
 #include <algorithm>
 
 #include "config/sections/cell.h"
+#include "config/sections/epdcch.h"
 #include "lte/band.h"
 #include "lte/control_region.h"
 #include "lte/eimta.h"
@@ -57,8 +58,16 @@ std::string channels_near(int earfcn, int prbs) {
          ", or a downlink channel of another band (TS 36.101 Table 5.7.3-1)";
 }
 
-void settle_band(const Rules& rules, Cell& cell) {
-  rules.fill(cell.earfcn, !cell.is_tdd() ? 1575 : cell.prbs < 25 ? 36650 : 38000);
+// In bands that have channels of its width, and clear of those of the other carriers.
+int auto_earfcn(const Cell& cell, int index) {
+  constexpr std::array<int, lte::kMaxCarriers> kWide = {38000, 39150, 42590, 44590, 46090};
+  constexpr std::array<int, lte::kMaxCarriers> kNarrow = {36650, 37250, 60200, 60280, 37450};
+  constexpr std::array<int, lte::kMaxCarriers> kFdd = {1575, 900, 2175, 7600, 1300};
+  return (!cell.is_tdd() ? kFdd : cell.prbs < 25 ? kNarrow : kWide)[index];
+}
+
+void settle_band(const Rules& rules, Cell& cell, int index) {
+  rules.fill(cell.earfcn, auto_earfcn(cell, index));
   const auto refuse = [&](const std::string& why) {
     rules.refuse(cell.earfcn, fmt::format("{} {}", cell.earfcn, why), channels_near(cell.earfcn, cell.prbs));
   };
@@ -120,6 +129,14 @@ void settle_eimta(const Rules& rules, CellEntry& entry) {
                              "dl_reference {} (TS 36.213 §13.1)",
                              config, sib1, reference),
                  alternatives(allowed_configs(cell)) + ", a list of those, or auto");
+  }
+  unsigned flexible = 0;
+  for (int n = 0; n < lte::kSubframesPerFrame; ++n) flexible |= lte::is_flexible(cell, Tti(n)) ? 1U << n : 0;
+  rules.fill(cell.eimta->second_csi_set, flexible);
+  rules.fill(cell.eimta->second_power_set, flexible);
+  if ((cell.eimta->second_csi_set.value_or(0) & 0b100001) == 0b100001) {
+    rules.refuse(cell.eimta->second_csi_set, "this leaves the first set no subframe that is always downlink",
+                 "a list without subframe 0, or without 5");
   }
 }
 
@@ -236,9 +253,9 @@ void check_windows(const Rules& rules, Cell& cell) {
 
 }  // namespace
 
-void settle_carrier(Rules& rules, CellEntry& entry) {
+void settle_carrier(Rules& rules, CellEntry& entry, int index) {
   Cell& cell = entry.cell;
-  settle_band(rules, cell);
+  settle_band(rules, cell, index);
   settle_tdd(rules, cell);
   settle_eimta(rules, entry);
   rules.require(
@@ -247,6 +264,7 @@ void settle_carrier(Rules& rules, CellEntry& entry) {
   rules.require(
       cell.pucch.n_cs_an, [&] { return cell.pucch.n_cs_an % cell.pucch.delta_shift == 0; },
       fmt::format("is not a multiple of delta_shift {} (TS 36.211 §5.4)", cell.pucch.delta_shift));
+  settle_epdcch(rules, cell);
   settle_srs(rules, cell);
   settle_prach(rules, cell);
   check_windows(rules, cell);

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "config/sections/carriers.h"
+#include "config/sections/extensions.h"
 #include "config/sections/mac.h"
 #include "config/sections/radio.h"
 
@@ -19,10 +21,23 @@ void declare_sim(Key& parent, sim::Scenario& scenario) {
             "The frame that a simulation starts in. A late one lets a short run cross the wrap.");
 }
 
+// Rules find a variable by its address, so they work on the entries; the layers want the cells side by side.
+void publish_cells(FileEntries& file) {
+  sim::Scenario& scenario = file.scenario;
+  scenario.cells.clear();
+  scenario.mac.patterns.clear();
+  for (CellEntry& entry : file.cells) {
+    entry.cell.extensions = file.extensions;
+    lte::Cell& cell = scenario.cells.emplace_back(entry.cell);
+    if (scenario.cells.size() > 1) cell.srs.reset();
+    scenario.mac.patterns.push_back(entry.patterns);
+  }
+}
+
 void settle_ues(Rules& rules, FileEntries& file) {
   std::vector<sim::UeSetup>& ues = file.scenario.ues;
   for (UeEntry& entry : file.ues) {
-    settle_ue(rules, entry, file.cells.front().cell);
+    settle_ue(rules, entry, file.scenario.cells);
     rules.require(
         entry.count, [&] { return std::ssize(ues) + entry.count <= kMaxFileUes; },
         fmt::format("brings the file to more than {} UEs", kMaxFileUes));
@@ -59,35 +74,42 @@ void settle_radio(Rules& rules, FileEntries& file) {
     radio.transmission_named = radio.transmission_named && is_in_file(entry.cell.earfcn);
     check_band_width(rules, entry.cell, radio.driver == radio::Driver::uhd);
   }
+  check_radio(rules, radio, file.scenario.cells);
+  check_frequencies(rules, file.cells, radio.driver == radio::Driver::uhd);
 }
 
 }  // namespace
 
 void declare_file(Key& root, FileEntries& file) {
-  root.list("cells", file.cells, lte::kMaxCarriers, "The carriers. This version has one.", declare_cell);
+  root.list("cells", file.cells, lte::kMaxCarriers, "The carriers, up to five. The first is the primary, which alone has random access, system information, paging, PUCCH and SRS.", declare_cell);
   root.list("ues", file.ues, kMaxFileUes,
             "Software UEs, in groups that are alike. With no list there are none.", declare_ue);
+  declare_neighbours(root, file.scenario.neighbours);
   declare_mac(root, file.scenario.mac);
   declare_radio(root, file.scenario.radio);
   declare_sim(root, file.scenario);
-  declare_extensions(root);
+  declare_extensions(root, file.extensions);
 }
 
 void settle_file(Rules& rules, FileEntries& file) {
   if (file.cells.empty()) rules.refuse(file.cells, "the list has no cell", "one cell, which may be just {}");
-  if (file.cells.size() > 1) {
-    rules.refuse(file.cells[1], "this version of ebb does not have carrier aggregation", "one cell");
-  }
-  CellEntry& primary = file.cells.front();
-  settle_carrier(rules, primary);
+  settle_carriers(rules, file.cells);
+  publish_cells(file);
   settle_ues(rules, file);
+  check_extensions(rules, file.extensions, file.scenario);
+  settle_cross_carrier_starts(rules, file.cells, file.scenario.ues);
+  publish_cells(file);
+
   const lte::Population population = settle_population(rules, file.scenario);
-  settle_layout(rules, primary.cell, population);
-  check_capacity(rules, primary, population);
+  for (CellEntry& entry : file.cells) settle_layout(rules, entry.cell, population);
+  check_capacity(rules, file.cells.front(), population);
+  publish_cells(file);
+
   check_fixed_mcs(rules, file.scenario);
   settle_radio(rules, file);
-  file.scenario.cells = {primary.cell};
-  file.scenario.mac.patterns = {primary.patterns};
+  for (radio::NeighbourSettings& neighbour : file.scenario.neighbours) {
+    check_neighbour(rules, neighbour, static_cast<int>(file.cells.size()));
+  }
 }
 
 }  // namespace ebb::config

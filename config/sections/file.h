@@ -9,6 +9,7 @@ namespace ebb::config {
 struct FileEntries {
   std::vector<CellEntry> cells = std::vector<CellEntry>(1);
   std::vector<UeEntry> ues{};
+  lte::Extensions extensions{};
   sim::Scenario scenario{};  ///< Gets its cells and UEs from the entries, once they are settled.
 };
 

@@ -1,17 +1,6 @@
 #include "config/sections/mac.h"
 
 namespace ebb::config {
-namespace {
-
-// The first word is the standard's way.
-void declare_unbuilt(Key& key, const char* name, const std::vector<std::string>& words) {
-  std::vector<Choice<std::string>> choices;
-  choices.reserve(words.size());
-  for (const std::string& word : words) choices.push_back({word, word});
-  key.unbuilt(name, words.front(), one_of(choices), "this extension");
-}
-
-}  // namespace
 
 void declare_mac(Key& parent, mac::Settings& settings) {
   using mac::PolicyKind;
@@ -43,15 +32,6 @@ void declare_mac(Key& parent, mac::Settings& settings) {
   key.value("time_alignment_ms", settings.time_alignment_ms,
             whole_in({500, 750, 1280, 1920, 2560, 5120, 10240}),
             "How long a timing advance holds. An idle UE then needs random access before it sends again.");
-}
-
-void declare_extensions(Key& parent) {
-  Key& key = parent.section("extensions", "Methods that the standard did not adopt.");
-  declare_unbuilt(key, "flexible_ack_resources", {"offset", "stacked", "explicit"});
-  key.unbuilt("ul_dai_in_config0", false, boolean(), "this extension");
-  declare_unbuilt(key, "pusch_codebook", {"standard", "split"});
-  declare_unbuilt(key, "ack_windows", {"padded", "remapped", "virtual"});
-  key.unbuilt("phich_overlay", false, boolean(), "this extension");
 }
 
 }  // namespace ebb::config

@@ -6,6 +6,5 @@
 namespace ebb::config {
 
 void declare_mac(Key& parent, mac::Settings& settings);
-void declare_extensions(Key& parent);
 
 }  // namespace ebb::config

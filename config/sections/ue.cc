@@ -1,10 +1,6 @@
 #include "config/sections/ue.h"
 
 #include "config/sections/radio.h"
-#include "lte/block.h"
-#include "lte/category.h"
-#include "lte/harq_timing.h"
-#include "lte/special_subframe.h"
 
 namespace ebb::config {
 namespace {
@@ -23,20 +19,25 @@ void declare_capabilities(Key& key, UeProfile& ue) {
       one_of<AckMode>({{"bundling", AckMode::bundling},
                        {"multiplexing", AckMode::multiplexing},
                        {"format3", AckMode::format3}}),
-      "How a TDD UE acknowledges several subframes at once. auto is multiplexing (format 1b with channel "
-      "selection); with the timing of configuration 5, format3, or bundling for release 8.");
+      "How it acknowledges several subframes or carriers at once. auto is multiplexing (format 1b with channel selection) where that is allowed, else format3, or bundling for release 8.");
   key.automatic("transmission_mode", ue.transmission_mode, whole(1, 4),
-                "auto is 1 with one port, and 2 with two.");
+                "auto is 2 where its carriers all have two ports, else 1.");
   key.value("dl_qam256", ue.dl_qam256, boolean(), "256QAM in the downlink.");
   key.automatic("ul_qam64", ue.ul_qam64, boolean(), "64QAM in the uplink. auto is true in categories 5 and 8.");
   key.value("p_a_db", ue.p_a_db, pdsch_power_offset(), "P_A, the PDSCH's power over that of CRS.");
   key.value("ack_with_csi", ue.ack_with_csi, boolean(),
             "Sends HARQ-ACK and a periodic report together. Without, the report is dropped.");
-  key.unbuilt<std::string>("control", "pdcch", one_of<std::string>({{"pdcch", "pdcch"}, {"epdcch", "epdcch"}}),
-                           "EPDCCH");
-  key.unbuilt("carriers", {0}, list_of(whole(0, lte::kMaxCarriers - 1), lte::kMaxCarriers),
-              "carrier aggregation");
-  key.unbuilt("cross_carrier", false, boolean(), "cross-carrier scheduling");
+  key.value("extensions", ue.extensions, boolean(), "A release 12 UE uses the cell's extensions. Without, it is a standard one.");
+  key.value("control", ue.epdcch, one_of<bool>({{"pdcch", false}, {"epdcch", true}}),
+            "Where it looks for its own DCIs. epdcch applies on each carrier that has one.");
+}
+
+void declare_aggregation(Key& key, UeProfile& ue) {
+  key.value("carriers", ue.carriers, list_of<int, decltype(ue.carriers)>(whole(0, lte::kMaxCarriers - 1), lte::kMaxCarriers),
+            "The items of `cells` that it aggregates, starting with 0.");
+  key.value("cross_carrier", ue.cross_carrier, boolean(), "The primary carries the DCIs and PHICHs of all the others.");
+  key.value("ul_aggregation", ue.ul_aggregation, boolean(), "It sends on its secondary carriers too.");
+  key.value("half_duplex", ue.half_duplex, boolean(), "It cannot send on one carrier while it receives on another.");
 }
 
 void declare_drx(Key& parent, std::optional<lte::DrxConfig>& drx) {
@@ -85,59 +86,6 @@ void declare_loss(Key& parent, ue::Loss& loss) {
   key.value("ul_block", loss.ul_block, real(0, 1), "A PUSCH is not radiated.");
 }
 
-void settle_category(const Rules& rules, UeProfile& ue) {
-  const auto category = [&] { return lte::ue_category(ue.category).value_or(lte::Category{}); };
-  const bool legacy = ue.release == 8;
-  rules.require(
-      ue.dl_qam256, [&] { return !legacy || !ue.dl_qam256; }, "needs release 12");
-  if (ue.dl_qam256) rules.fill(ue.category, kQam256Category);
-  rules.require(
-      ue.category, [&] { return !legacy || ue.category <= 5; }, "is not a category of release 8");
-  rules.require(
-      ue.category, [&] { return !ue.dl_qam256 || lte::max_dl_block_bits(ue, 1) >= 8 * lte::kMaxBlockBytes; },
-      "cannot take the blocks of 256QAM (TS 36.306 Table 4.1-1)");
-  rules.fill(ue.ul_qam64, category().ul_qam64);
-  rules.require(
-      ue.ul_qam64, [&] { return !legacy || !ue.ul_qam64 || category().ul_qam64; },
-      "needs category 5 in release 8 (TS 36.306 Table 4.1-2)");
-}
-
-void settle_transmission_mode(const Rules& rules, ue::Settings& settings, const lte::Cell& cell) {
-  int& mode = settings.profile.transmission_mode;
-  rules.fill(mode, cell.ports);
-  rules.require(
-      mode, [&] { return mode == 1 || cell.ports == 2; }, "needs a cell with `ports: 2`");
-  const int layers = lte::ue_category(settings.profile.category).value_or(lte::Category{}).layers;
-  rules.require(
-      mode, [&] { return mode < 3 || layers > 1; },
-      "has two layers, and category 1 takes one (TS 36.306 Table 4.1-1)");
-  rules.require(
-      mode, [&] { return mode < 3 || settings.rx_antennas > 1; },
-      "has two layers, which takes `rx_antennas: 2`");
-}
-
-// TS 36.213 §10.1.2 and §10.1.3.
-void settle_ack_mode(const Rules& rules, UeProfile& ue, const lte::Cell& cell) {
-  const bool long_window = lte::dl_reference(cell, ue) == lte::Pattern(5);
-  if (long_window) rules.fill(ue.ack_mode, ue.release == 8 ? AckMode::bundling : AckMode::format3);
-  const auto fault = [&]() -> std::string_view {
-    if (ue.ack_mode == AckMode::format3 && ue.release == 8) return "does not exist in release 8";
-    if (ue.ack_mode == AckMode::format3 && !cell.is_tdd()) {
-      return "is not used on a single FDD carrier (TS 36.213 §10.1.2)";
-    }
-    if (ue.ack_mode == AckMode::bundling && lte::is_adaptive(cell, ue)) {
-      return "is not open to a UE that follows eIMTA (TS 36.213 §10.1.3)";
-    }
-    if (ue.ack_mode == AckMode::multiplexing && long_window) {
-      return "acknowledges four subframes at most, and the timing of configuration 5 has nine (TS 36.213 "
-             "§10.1.3)";
-    }
-    return "";
-  };
-  rules.require(
-      ue.ack_mode, [&] { return fault().empty(); }, fault());
-}
-
 }  // namespace
 
 Type<float> pdsch_power_offset() {
@@ -155,6 +103,7 @@ void declare_ue(Key& key, UeEntry& entry) {
   ue::Settings& settings = entry.setup.settings;
   key.value("count", entry.count, whole(0, kMaxFileUes), "How many UEs are like this.");
   declare_capabilities(key, settings.profile);
+  declare_aggregation(key, settings.profile);
   key.value("rx_antennas", settings.rx_antennas, whole_in({1, 2}), "The UE's receive antennas.");
   key.value("power_headroom_db", settings.power_headroom_db, real(-30, 60),
             "Its greatest total power, over that of a PUSCH on every PRB at its nominal level.");
@@ -166,24 +115,6 @@ void declare_ue(Key& key, UeEntry& entry) {
   declare_sps(key, "ul_sps", settings.profile.ul_sps, "Semi-persistent scheduling of the uplink.");
   declare_presence(key, settings.presence);
   declare_loss(key, settings.loss);
-}
-
-void settle_ue(Rules& rules, UeEntry& entry, const lte::Cell& cell) {
-  ue::Settings& settings = entry.setup.settings;
-  UeProfile& ue = settings.profile;
-  settle_category(rules, ue);
-  settle_transmission_mode(rules, settings, cell);
-  settle_ack_mode(rules, ue, cell);
-  settle_traffic(rules, entry.traffic, ue, settings.traffic);
-  if (settings.presence.absence_ms && !settings.presence.stay_ms) {
-    rules.warn(settings.presence.absence_ms, "this has no effect without stay_ms");
-  }
-  const bool is_last_special =
-      cell.tdd.special_subframe == lte::special_subframe_configs(cell.cyclic_prefix) - 1;
-  if (ue.release == 8 && cell.is_tdd() && is_last_special) {
-    rules.warn(cell.tdd.special_subframe,
-               "this came with release 11, so a real release 8 UE would not know it");
-  }
 }
 
 }  // namespace ebb::config

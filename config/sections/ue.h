@@ -1,5 +1,7 @@
 #pragma once
 
+#include <span>
+
 #include "config/rules.h"
 #include "config/sections/traffic.h"
 #include "sim/settings.h"
@@ -19,8 +21,8 @@ struct UeEntry {
 };
 
 void declare_ue(Key& key, UeEntry& entry);
-/// Fills in `auto` values and refuses what cannot be, in a cell that is settled but for its layout.
-void settle_ue(Rules& rules, UeEntry& entry, const lte::Cell& cell);
+/// Fills in `auto` values and refuses what cannot be, among cells that are settled but for their layout.
+void settle_ue(Rules& rules, UeEntry& entry, std::span<const lte::Cell> cells);
 
 /// P_A, which a decode case has too.
 Type<float> pdsch_power_offset();

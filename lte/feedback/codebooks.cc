@@ -8,6 +8,7 @@ namespace {
 
 using Coding = AckCodebook::Coding;
 
+constexpr int kFormat3AckBits = 20;
 constexpr int kWideFormat3AckBits = 43;
 
 }  // namespace
@@ -152,16 +153,6 @@ AckCodebook Codebooks::across_carriers(int length) const {
 bool exceeds_format3(const Connection& connection, int ack_bits) {
   return ack_bits >
          (connection.extensions.wide_format3 == WideFormat3::off ? kFormat3AckBits : kWideFormat3AckBits);
-}
-
-int most_format3_bits(const Connection& connection) {
-  int most = 0;
-  const AckWindow nothing;
-  for (int n = 0; n < kSubframesPerFrame; ++n) {
-    const Codebooks codebooks(connection, Tti(n), nothing);
-    most = std::max(most, codebooks.by_dai(codebooks.whole(), true).bits());
-  }
-  return most;
 }
 
 bool shares_outcomes(const AckCodebook& codebook, const AckWindow& window) {
