@@ -7,7 +7,6 @@
 
 #include "lte/control_region.h"
 #include "lte/eimta.h"
-#include "lte/harq_ack.h"
 #include "lte/prach.h"
 #include "lte/pucch_layout.h"
 #include "lte/pucch_resource.h"
@@ -38,12 +37,6 @@ std::string row_of(Delay delay) {
   std::string row;
   for (int n = 20; n < 30; ++n) row += "-123456789abcd"[delay(Tti(n))];
   return row;
-}
-
-std::string text_of(const Bits& bits) {
-  std::string text;
-  for (int i = 0; i < bits.size(); ++i) text += bits[i] ? '1' : '0';
-  return text;
 }
 
 TEST(HarqTiming, DownlinkDelaysAreThoseOfTheAssociationSets) {
@@ -199,142 +192,6 @@ TEST(PucchLayout, DedicatedResourcesMovePastTheImplicitOnesWhereThereIsNoRoomBef
   EXPECT_GT(pucch_layout(cell, {}).first_sr, implicit_resource(cell, Tti(5), Tti(12), last_cce));
   cell.pucch.n_rb_cqi = 0;
   EXPECT_EQ(check_layout(cell, {}).value().key, "pucch.n_rb_cqi");
-}
-
-AckItem dci(int tti, int dai, bool ack, int cce = 0) {
-  return {.tti = Tti(tti), .first_cce = cce, .dai = dai, .resource = 3, .ack = {ack}};
-}
-AckItem two_codewords(AckItem item, bool second) {
-  item.codewords = 2;
-  item.ack[1] = second;
-  return item;
-}
-AckItem sps(int tti, bool ack) { return {.tti = Tti(tti), .resource = 2, .ack = {ack}}; }
-
-/// As "format resource bits", for subframe 12.
-std::string on_pucch(const Cell& cell, const UeProfile& ue, const AckWindow& window,
-                     const PeriodicUci& periodic = {}) {
-  const auto choice = choose_pucch(cell, ue, Tti(12), window, periodic);
-  const auto sent = choice ? encode_acks(choice->codebook, window) : std::nullopt;
-  if (!sent) return "silent";
-  const char* name = std::array{"1", "1a", "1b", "2", "2a", "2b", "3"}[static_cast<int>(choice->format)];
-  return std::string(name) + " " + std::to_string(choice->pucch(0, sent->channel).resource) + " " +
-         text_of(sent->bits);
-}
-
-std::string on_pusch(const Cell& cell, const UeProfile& ue, const AckWindow& window,
-                     std::optional<int> ul_dai) {
-  const PuschAck ack = choose_pusch_ack(cell, ue, Tti(12), window, ul_dai);
-  return text_of(encode_acks(ack.codebook, window)->bits) +
-         (ack.bundled > 0 ? " /" + std::to_string(ack.bundled) : "");
-}
-
-constexpr UeProfile kBundling{.release = 8, .ack_mode = AckMode::bundling};
-constexpr UeProfile kLegacy{.release = 8, .ack_mode = AckMode::multiplexing};
-constexpr UeProfile kMultiplexing{.ack_mode = AckMode::multiplexing};
-constexpr UeProfile kFormat3{.ack_mode = AckMode::format3};
-
-TEST(HarqAck, BundlingAnswersOnTheLastDciAndIsSilentAfterAGap) {
-  const Cell cell = tdd_cell(2);
-  EXPECT_EQ(on_pucch(cell, kBundling, {dci(4, 1, true), dci(8, 2, true, 5)}), "1a 59 1");
-  EXPECT_EQ(on_pucch(cell, kBundling, {dci(4, 1, false), dci(8, 2, true, 5)}), "1a 59 0");
-  EXPECT_EQ(on_pucch(cell, kBundling, {dci(4, 1, true), dci(8, 3, true)}), "silent");
-  EXPECT_EQ(on_pucch(cell, kBundling, {sps(5, true)}), "1a 2 1");
-  EXPECT_EQ(on_pucch(cell, kBundling, {two_codewords(dci(4, 1, true), false), dci(5, 2, true)}), "1b 32 10");
-}
-
-TEST(HarqAck, BundlingOnPuschChecksTheUplinkDai) {
-  const Cell cell = tdd_cell(2);
-  EXPECT_EQ(on_pusch(cell, kBundling, {dci(4, 1, true), sps(5, true)}, 2), "1 /2");
-  EXPECT_EQ(on_pusch(cell, kBundling, {dci(4, 1, true)}, 2), "0 /4");
-  EXPECT_EQ(on_pusch(cell, kBundling, {}, 1), "0 /3");
-  EXPECT_EQ(on_pusch(cell, kBundling, {}, 4), "");
-  EXPECT_EQ(on_pusch(cell, kBundling, {dci(4, 1, true), dci(5, 3, true)}, std::nullopt), "0 /2");
-  UeProfile mimo = kBundling;
-  mimo.transmission_mode = 3;
-  EXPECT_EQ(on_pusch(cell, mimo, {dci(4, 1, true)}, 1), "10 /1");
-}
-
-TEST(HarqAck, ChannelSelectionTakesItsTableFromTheRelease) {
-  // Subframes 4, 5, 8 and 6 are HARQ-ACK(0) to (3), on resources 10, 32, 54 and 76.
-  const Cell cell = tdd_cell(2);
-  const AckWindow window = {dci(4, 1, true), dci(6, 2, true), dci(8, 3, true)};
-  EXPECT_EQ(on_pucch(cell, kLegacy, window), "1b 76 01");        // Table 10.1.3-4
-  EXPECT_EQ(on_pucch(cell, kMultiplexing, window), "1b 76 11");  // Table 10.1.3-7
-  EXPECT_EQ(on_pucch(cell, kLegacy, {dci(5, 1, false)}), "1b 32 00");
-  EXPECT_EQ(on_pucch(cell, kMultiplexing, {dci(5, 1, false)}), "silent");
-  EXPECT_EQ(on_pusch(cell, kLegacy, {sps(4, true), dci(6, 2, true)}, 3), "011");
-  EXPECT_EQ(on_pusch(cell, kLegacy, {dci(6, 1, true)}, std::nullopt), "0001");
-}
-
-TEST(HarqAck, AnAdaptiveUeOrdersLegacySubframesFirst) {
-  // SIB1 1 with reference 2: K' = {7, 6} and K^A = {8, 4}, so subframes 5, 6, 4 and 8.
-  const Cell cell = tdd_cell(1, 2);
-  EXPECT_EQ(on_pucch(cell, kMultiplexing, {dci(5, 1, true)}), "1b 10 11");
-  EXPECT_EQ(on_pucch(cell, kMultiplexing, {dci(6, 1, true)}), "1b 32 01");
-  EXPECT_EQ(on_pucch(cell, kMultiplexing, {dci(4, 1, true)}), "1b 500 00");
-  EXPECT_EQ(on_pucch(cell, kMultiplexing, {dci(8, 1, true)}), "1b 522 00");
-  EXPECT_EQ(on_pucch(cell, kLegacy, {dci(6, 1, true)}), "1b 32 00");
-}
-
-TEST(HarqAck, SelectionNeverProvesAnAckThatWasNotSent) {
-  for (const SelectionTables tables : {SelectionTables::release8, SelectionTables::release10}) {
-    for (int size = 2, combinations = 9; size <= 4; ++size, combinations *= 3) {
-      for (int code = 0; code < combinations; ++code) {
-        std::vector<AckState> states;
-        unsigned acks = 0;
-        for (int i = 0, rest = code; i < size; ++i, rest /= 3) {
-          states.push_back(static_cast<AckState>(rest % 3));
-          acks |= (states.back() == AckState::ack ? 1U : 0U) << i;
-        }
-        const std::optional<Selection> selection = select_channel(tables, states);
-        ASSERT_TRUE(selection || acks == 0);
-        if (!selection) continue;
-        EXPECT_NE(states[selection->channel], AckState::dtx) << "a missed DCI names no resource";
-        const unsigned proven = selected_acks(tables, size, *selection, 0b1111);
-        const bool is_ambiguous = tables == SelectionTables::release8 && size == 4;
-        EXPECT_EQ(proven, is_ambiguous ? proven & acks : acks);
-      }
-    }
-  }
-}
-
-TEST(HarqAck, Format3PlacesBitsByTheUnwrappedDai) {
-  Cell cell = tdd_cell(5);
-  EXPECT_EQ(on_pucch(cell, kFormat3, {dci(-1, 1, true, 4)}), "1a 14 1");
-  const AckWindow window = {dci(0, 2, true), dci(3, 4, true), dci(4, 1, true), sps(5, true)};
-  EXPECT_EQ(on_pucch(cell, kFormat3, window), "3 3 010110001");
-  EXPECT_EQ(on_pusch(cell, kFormat3, window, 2), "010111");
-  cell.tdd.special_subframe = 0;
-  EXPECT_EQ(on_pucch(cell, kFormat3, window), "3 3 01011001");
-  EXPECT_EQ(known_nacks(choose_pucch(cell, kFormat3, Tti(12), window, {})->codebook, window), 0b01100101U);
-}
-
-TEST(HarqAck, Format3FallsBackToSelectionForSpsAndOneDci) {
-  EXPECT_EQ(on_pucch(tdd_cell(2), kFormat3, {sps(4, true), dci(5, 1, true)}), "1b 32 10");
-  EXPECT_EQ(on_pucch(tdd_cell(2), kFormat3, {sps(4, true), dci(5, 1, false)}), "1b 2 11");
-}
-
-TEST(HarqAck, WithSib1ZeroAnAdaptiveCodebookHasTheWholeWindow) {
-  EXPECT_EQ(on_pusch(tdd_cell(0, 5), kFormat3, {dci(0, 1, true)}, std::nullopt), "100000000");
-  EXPECT_EQ(on_pusch(tdd_cell(1, 5), kFormat3, {dci(0, 1, true)}, 3), "100");
-  EXPECT_EQ(on_pusch(tdd_cell(1, 5), kFormat3, {}, 4), "");
-}
-
-TEST(HarqAck, BesideSrOrCsiTddSendsTheNumberOfAcks) {
-  const Cell cell = tdd_cell(2);
-  const AckWindow window = {dci(4, 1, true), dci(5, 2, false), dci(6, 3, true)};
-  const PeriodicUci request{.sr_resource = 1, .sr_positive = true};
-  const PeriodicUci report{.csi_resource = 6, .csi_bits = 4};
-  EXPECT_EQ(on_pucch(cell, kLegacy, window, request), "1b 1 10");
-  EXPECT_EQ(on_pucch(cell, kLegacy, {dci(5, 2, true)}, request), "1b 1 00");
-  EXPECT_EQ(on_pucch(cell, kBundling, window, report), "2b 6 10");
-  EXPECT_EQ(on_pucch(cell, kFormat3, window, report), "3 3 1010");
-  EXPECT_EQ(on_pucch({.duplex = Duplex::fdd}, kFormat3, {dci(8, 1, true)}, report), "2a 6 1");
-
-  AckWindow read = window;
-  decode_acks(choose_pucch(cell, kLegacy, Tti(12), window, request)->codebook, {0, Bits(0b10, 2)}, read);
-  EXPECT_FALSE(read[0].ack[0]) << "two of three does not say which";
 }
 
 }  // namespace

@@ -1,0 +1,496 @@
+#include "lte/feedback.h"
+
+#include <gmock/gmock.h>
+#include <gtest/gtest.h>
+
+#include <string>
+#include <vector>
+
+#include "lte/random.h"
+
+namespace ebb::lte {
+namespace {
+
+using testing::ElementsAre;
+
+Cell tdd(int config, int reference = -1) {
+  Cell cell{.ports = 2, .tdd = {config}, .pucch = {.n1_an = 10, .nka_an = 500}};
+  if (reference >= 0) cell.eimta = EimtaConfig{reference};
+  return cell;
+}
+Cell fdd() { return {.duplex = Duplex::fdd, .ports = 2, .pucch = {.n1_an = 10}}; }
+
+constexpr UeProfile kBundling{.release = 8, .ack_mode = AckMode::bundling};
+constexpr UeProfile kLegacy{.release = 8, .ack_mode = AckMode::multiplexing};
+constexpr UeProfile kMultiplexing{.ack_mode = AckMode::multiplexing};
+constexpr UeProfile kFormat3{.ack_mode = AckMode::format3};
+constexpr UeProfile mimo(UeProfile ue) {
+  ue.transmission_mode = 3;
+  return ue;
+}
+constexpr UeProfile cross(UeProfile ue) {
+  ue.cross_carrier = true;
+  return ue;
+}
+
+/// What a subframe brought: a letter for each codeword, A or N. A count of 0 is an SPS occasion.
+struct Got {
+  int tti = 0;
+  int count = 1;
+  std::string_view outcome = "A";
+  int cell = 0;
+  int cce = 0;
+  int tpc = 0;
+};
+using Gots = std::vector<Got>;
+constexpr int kSps = 0;
+
+std::string text_of(const Bits& bits) {
+  std::string text;
+  for (int i = 0; i < bits.size(); ++i) text += bits[i] ? '1' : '0';
+  return text;
+}
+
+/// A UE that aggregates all the cells, and what it sends in one uplink subframe. Its configured resources are 1
+/// for SR, 2 for SPS, 3 for format 3, 6 for CSI, 7 for the eIMTA DCI, and from 700 and 800 those that TPC picks.
+class Ue {
+ public:
+  Ue(std::vector<Cell> cells, UeProfile profile, Extensions extensions = {}, int tti = 12) : cells_(std::move(cells)), tti_(tti) {
+    for (Cell& cell : cells_) cell.extensions = extensions;
+    for (int carrier = 1; carrier < std::ssize(cells_); ++carrier) profile.carriers.push_back(carrier);
+    UeResources resources{.sr = {.resource = 1}, .csi = {.resource = 6}, .format3 = {3, 4, 5, 9}, .sps_ack = {2, 2, 2, 2}};
+    resources.secondary_ack = {{{700, 701}, {710, 711}, {720, 721}, {730, 731}}};
+    resources.flexible_ack = {800, 810, 820, 830};
+    resources.pattern_ack = 7;
+    connection = connection_of(cells_, {profile, resources});
+  }
+
+  AckWindow window(const Gots& gots) const {
+    AckWindow window;
+    for (const Got& got : gots) {
+      AckSource source{.cell = got.cell, .tti = Tti(got.tti), .count = std::max(got.count, 1), .tpc = got.tpc};
+      if (got.count != kSps) source.cces = CceRange{got.cce};
+      AckItem& item = window.push_back(ack_item(connection, source));
+      item.codewords = static_cast<int>(got.outcome.size());
+      for (int i = 0; i < item.codewords; ++i) item.ack[i] = got.outcome[i] == 'A';
+    }
+    return window;
+  }
+
+  /// As "format resource bits".
+  std::string pucch(const Gots& gots, const Periodic& periodic = {}) const {
+    const auto plan = plan_pucch(connection, tti_, window(gots), periodic);
+    const auto signal = plan ? encode_pucch(*plan, window(gots), Bits(0b1001, periodic.csi_bits)) : std::nullopt;
+    if (!signal) return "silent";
+    const Pucch pucch = plan->pucch(0, signal->channel);
+    EXPECT_EQ(pucch.ack_bits, signal->uci.ack.size());
+    const char* name = std::array{"1", "1a", "1b", "2", "2a", "2b", "3"}[static_cast<int>(plan->format)];
+    return name + std::string(pucch.wide == WideFormat3::off ? " " : "w ") + std::to_string(pucch.resource) + " " + text_of(signal->uci.ack);
+  }
+
+  std::string pusch(const Gots& gots, std::optional<int> dai = {}, int grant_tti = 8) const {
+    const auto granted = dai ? std::optional(UplinkDai{*dai, Tti(grant_tti)}) : std::nullopt;
+    const PuschAckPlan plan = plan_pusch_ack(connection, tti_, window(gots), granted);
+    return text_of(encode_pusch_ack(plan, window(gots), false)) + (plan.bundled > 0 ? " /" + std::to_string(plan.bundled) : "");
+  }
+
+  /// What the eNB makes of the PUCCH of a UE that got `received` out of `sent`: a letter for each codeword.
+  std::string understood(const Gots& sent, const Gots& received) const {
+    AckWindow expected = window(sent);
+    for (AckItem& item : expected) item.ack = {};
+    const auto listened = plan_pucch(connection, tti_, expected, {});
+    const auto plan = plan_pucch(connection, tti_, window(received), {});
+    const auto signal = plan ? encode_pucch(*plan, window(received), {}) : std::nullopt;
+    for (int channel = 0; signal && channel < kMaxSelectionChannels; ++channel) {
+      if (listened->format != plan->format || listened->resources[channel] != plan->resources[signal->channel]) continue;
+      decode_pucch(*listened, {channel, signal->uci}, expected);
+    }
+    std::string letters;
+    for (const AckItem& item : expected) {
+      for (int i = 0; i < item.codewords; ++i) letters += item.ack[i] ? 'A' : 'N';
+    }
+    return letters;
+  }
+  std::string understood(const Gots& sent) const { return understood(sent, sent); }
+
+  Connection connection;
+
+ private:
+  std::vector<Cell> cells_;
+  Tti tti_;
+};
+
+constexpr Periodic kRequest{.sr_occasion = true, .sr_positive = true};
+constexpr Periodic kReport{.csi_bits = 4};
+
+// In configuration 2, subframe 12 acknowledges 4, 5, 8 and 6, whose first CCEs lead to 10, 32, 54 and 76.
+
+TEST(OneCarrier, BundlingAnswersOnTheLastDciAndIsSilentAfterAGap) {
+  const Ue ue({tdd(2)}, kBundling);
+  EXPECT_EQ(ue.pucch({{4, 1}, {8, 2, "A", 0, 5}}), "1a 59 1");
+  EXPECT_EQ(ue.pucch({{4, 1, "N"}, {8, 2, "A", 0, 5}}), "1a 59 0");
+  EXPECT_EQ(ue.pucch({{4, 1}, {8, 3}}), "silent");
+  EXPECT_EQ(ue.pucch({{5, kSps}}), "1a 2 1");
+  EXPECT_EQ(ue.pucch({{4, 1}, {5, kSps}}), "1a 10 1");
+  EXPECT_EQ(ue.pucch({{4, 1, "AN"}, {5, 2}}), "1b 32 10");
+}
+
+TEST(OneCarrier, BundlingOnPuschChecksTheUplinkDai) {
+  const Ue ue({tdd(2)}, kBundling);
+  EXPECT_EQ(ue.pusch({{4, 1}, {5, kSps}}, 2), "1 /2");
+  EXPECT_EQ(ue.pusch({{4, 1}}, 2), "0 /4");
+  EXPECT_EQ(ue.pusch({}, 1), "0 /3");
+  EXPECT_EQ(ue.pusch({}, 4), "");
+  EXPECT_EQ(ue.pusch({{4, 1}, {5, 3}}), "0 /2");
+  EXPECT_EQ(Ue({tdd(2)}, mimo(kBundling)).pusch({{4, 1}}, 1), "10 /1");
+}
+
+TEST(OneCarrier, ChannelSelectionTakesItsTableFromTheRelease) {
+  const Ue legacy({tdd(2)}, kLegacy);
+  const Ue later({tdd(2)}, kMultiplexing);
+  EXPECT_EQ(legacy.pucch({{4, 1}, {6, 2}, {8, 3}}), "1b 76 01");  // Table 10.1.3-4
+  EXPECT_EQ(later.pucch({{4, 1}, {6, 2}, {8, 3}}), "1b 76 11");   // Table 10.1.3-7
+  EXPECT_EQ(legacy.pucch({{5, 1, "N"}}), "1b 32 00");
+  EXPECT_EQ(later.pucch({{5, 1, "N"}}), "silent");
+  EXPECT_EQ(legacy.pusch({{4, kSps}, {6, 2}}, 3), "011");
+  EXPECT_EQ(legacy.pusch({{6, 1}}), "0001");
+}
+
+TEST(OneCarrier, AnAdaptiveUeOrdersLegacySubframesFirst) {
+  // SIB1 1 with reference 2: K' = {7, 6} and K^A = {8, 4}, so subframes 5, 6, 4 and 8.
+  const Ue ue({tdd(1, 2)}, kMultiplexing);
+  EXPECT_EQ(ue.pucch({{5}}), "1b 10 11");
+  EXPECT_EQ(ue.pucch({{6}}), "1b 32 01");
+  EXPECT_EQ(ue.pucch({{4}}), "1b 500 00");
+  EXPECT_EQ(ue.pucch({{8}}), "1b 522 00");
+  EXPECT_EQ(Ue({tdd(1, 2)}, kLegacy).pucch({{6}}), "1b 32 00");
+}
+
+TEST(OneCarrier, Format3PlacesBitsByTheUnwrappedDai) {
+  Cell cell = tdd(5);
+  const Ue ue({cell}, kFormat3);
+  EXPECT_EQ(ue.pucch({{-1, 1, "A", 0, 4}}), "1a 14 1");
+  EXPECT_EQ(dai_count(ue.connection, ue.window({{0, 2}, {3, 4}}), 0, Tti(4), 0b00), 5);
+  const Gots gots = {{0, 2}, {3, 4}, {4, 5}, {5, kSps}};
+  EXPECT_EQ(ue.pucch(gots), "3 3 010110001");
+  EXPECT_EQ(ue.pusch(gots, 2), "010111");
+  cell.tdd.special_subframe = 0;
+  const Ue short_dwpts({cell}, kFormat3);
+  EXPECT_EQ(short_dwpts.pucch(gots), "3 3 01011001");
+  const AckWindow window = short_dwpts.window(gots);
+  EXPECT_EQ(known_zeros(plan_pucch(short_dwpts.connection, Tti(12), window, {}).value(), window), 0b01100101U);
+}
+
+TEST(OneCarrier, Format3FallsBackToSelectionForSpsAndOneDci) {
+  UeProfile profile = mimo(kFormat3);
+  profile.dl_sps.emplace();
+  EXPECT_EQ(Ue({tdd(2)}, kFormat3).pucch({{4, kSps}, {5, 1}}), "1b 32 10");
+  EXPECT_EQ(Ue({tdd(2)}, kFormat3).pucch({{4, kSps}, {5, 1, "N"}}), "1b 2 11");
+  EXPECT_EQ(Ue({tdd(2)}, profile).pucch({{4, kSps}, {5, 1, "AA"}}), "1b 33 11");  // Table 10.1.3.2-2
+}
+
+TEST(OneCarrier, WithSib1ZeroAnAdaptiveCodebookHasTheWholeWindow) {
+  EXPECT_EQ(Ue({tdd(0, 5)}, kFormat3).pusch({{0}}), "100000000");
+  EXPECT_EQ(Ue({tdd(1, 5)}, kFormat3).pusch({{0}}, 3), "100");
+  EXPECT_EQ(Ue({tdd(1, 5)}, kFormat3).pusch({}, 4), "");
+}
+
+TEST(OneCarrier, BesideSrOrCsiTddSendsTheNumberOfAcks) {
+  const Ue legacy({tdd(2)}, kLegacy);
+  const Gots gots = {{4, 1}, {5, 2, "N"}, {6, 3}};
+  EXPECT_EQ(legacy.pucch(gots, kRequest), "1b 1 10");
+  EXPECT_EQ(legacy.pucch({{5, 2}}, kRequest), "1b 1 00");
+  EXPECT_EQ(Ue({tdd(2)}, kBundling).pucch(gots, kReport), "2b 6 10");
+  EXPECT_EQ(Ue({tdd(2)}, kFormat3).pucch(gots, kReport), "3 3 1010");
+  EXPECT_EQ(Ue({tdd(2)}, kFormat3).pucch(gots, kRequest), "3 3 10101");
+  EXPECT_EQ(Ue({fdd()}, kMultiplexing).pucch({{8}}, kReport), "2a 6 1");
+
+  AckWindow read = legacy.window(gots);
+  const PucchPlan plan = plan_pucch(legacy.connection, Tti(12), read, kRequest).value();
+  EXPECT_TRUE(decode_pucch(plan, {0, {.ack = Bits(0b10, 2)}}, read).sr);
+  EXPECT_FALSE(read[0].ack[0]) << "two of three does not say which";
+}
+
+TEST(Selection, NeverProvesAnAckThatWasNotSent) {
+  for (const SelectionTables tables : {SelectionTables::release8, SelectionTables::release10, SelectionTables::fdd}) {
+    for (int size = 2, combinations = 9; size <= 4; ++size, combinations *= 3) {
+      for (int code = 0; code < combinations; ++code) {
+        std::vector<AckState> states;
+        unsigned acks = 0;
+        for (int i = 0, rest = code; i < size; ++i, rest /= 3) {
+          states.push_back(static_cast<AckState>(rest % 3));
+          acks |= (states.back() == AckState::ack ? 1U : 0U) << i;
+        }
+        const std::optional<Selection> selection = select_channel(tables, states);
+        ASSERT_TRUE(selection || acks == 0);
+        if (!selection) continue;
+        // In FDD, two codewords share a DCI, and so either names both channels.
+        if (tables != SelectionTables::fdd) {
+          EXPECT_NE(states[selection->channel], AckState::dtx) << "a missed DCI names no resource";
+        }
+        const unsigned proven = selected_acks(tables, size, *selection, 0b1111);
+        const bool is_ambiguous = tables == SelectionTables::release8 && size == 4;
+        EXPECT_EQ(proven, is_ambiguous ? proven & acks : acks);
+      }
+    }
+  }
+}
+
+TEST(Selection, RunsFollowTheTablesForThreeAndFourSubframes) {
+  // Rows of TS 36.213 Tables 10.1.3.2-5 and -6: the primary, the secondary, the channel, b(0) b(1), o(0) to o(3).
+  for (const std::string_view row :
+       {"AAA AAA 1 11 1111", "AAN AAA 1 00 1011", "ANA AAA 3 11 0111", "NAA AAA 3 01 0011", "AAA AAD 0 10 1110", "AAD AAN 3 10 1010",
+        "ADA AAN 0 01 0110", "DAA AAN 3 00 0010", "AAA ANA 2 11 1101", "AAN ADD 2 01 1001", "ANN ANN 2 10 0101", "NNN ADA 2 00 0001",
+        "AAA NAA 1 10 1100", "AAN DAA 1 01 1000", "ANA NAA 0 11 0100", "NAA NAA 0 00 0000",
+        "AAAN AAAD 1 11 1111", "ADDD AAAN 3 11 0111", "AAAA AAAN 3 11 0111", "ANDD AAAN 3 01 0011", "ADDA AAND 3 00 0010",
+        "AAAA AAAA 2 10 0101", "AANA ADDD 2 01 1001", "AAAN ANDD 1 10 1100", "ANAA ANAA 0 00 0000"}) {
+    const size_t length = row.find(' ');
+    Runs runs{};
+    for (const int side : {0, 1}) {
+      std::vector<AckState> states;
+      for (const char letter : row.substr(side * (length + 1), length)) {
+        states.push_back(static_cast<AckState>(std::string_view("DNA").find(letter)));
+      }
+      runs[side] = run_of(states);
+    }
+    const Selection selection = select_runs(runs);
+    EXPECT_EQ(std::to_string(selection.channel) + " " + text_of(selection.bits) + " " + text_of(Bits(4 * runs[0] + runs[1], 4)),
+              row.substr(2 * length + 2));
+    EXPECT_EQ(selected_runs(selection), runs);
+  }
+}
+
+// With primary 1 and secondary 2, subframe 12 acknowledges the primary's 5 and 6, whose first CCEs lead to 10 and
+// 32, and the secondary's 4, 5, 6 and 8.
+
+TEST(TwoCarriers, OneSubframeEachHasAChannelForEachCodeword) {
+  // Configuration 0 acknowledges subframe 6 in 12.
+  EXPECT_EQ(Ue({tdd(0), tdd(0)}, kMultiplexing).pucch({{6}, {6, 1, "A", 1, 0, 2}}), "1b 720 10");
+  const Ue ue({tdd(0), tdd(0)}, mimo(kMultiplexing));
+  EXPECT_EQ(ue.pucch({{6, 1, "AA"}, {6, 1, "AA", 1}}), "1b 11 11");  // Table 10.1.3.2-3
+  EXPECT_EQ(ue.pucch({{6, 1, "AN"}, {6, 1, "AA", 1}}), "1b 701 11");
+  EXPECT_EQ(ue.pusch({{6, 1, "NA", 1}}), "0001");
+}
+
+TEST(TwoCarriers, TwoSubframesEachGoByTheirPlace) {
+  const Ue ue({tdd(1), tdd(1)}, mimo(kMultiplexing));
+  EXPECT_EQ(ue.pucch({{6, 1, "AA"}}), "1b 32 01");
+  EXPECT_EQ(ue.pucch({{5, 1, "AN"}, {6, 1, "AA", 1}}), "1b 701 00");
+  EXPECT_EQ(Ue({tdd(1), tdd(1)}, cross(kMultiplexing)).pucch({{6, 1, "A", 1, 3}}), "1b 35 00");
+  EXPECT_EQ(ue.pusch({{5, 1, "AN"}, {6, 1, "AA", 1}}, 1), "1011");
+  EXPECT_EQ(ue.pusch({{5, 1, "AN"}, {5, 1, "AA", 1}, {6, 2, "AA", 1}}, 2), "0011");
+}
+
+TEST(TwoCarriers, LongerWindowsGoByTheDaiAndAnSpsOccasionIsFirst) {
+  const Ue ue({tdd(2), tdd(2)}, kMultiplexing);
+  EXPECT_EQ(ue.pucch({{5, 1}, {8, 2}}), "1b 54 01");
+  EXPECT_EQ(ue.pucch({{4, 1}, {6, kSps}}), "1b 10 01");
+  EXPECT_EQ(ue.pucch({{6, kSps}}), "1b 2 11");
+  EXPECT_EQ(ue.pucch({{5, 2}}), "silent");
+  EXPECT_EQ(ue.pusch({{4, 1}, {4, 1, "A", 1}, {5, 2, "A", 1}, {6, 3, "A", 1}}, 3), "0111");
+  EXPECT_EQ(ue.understood({{4, 1}, {5, 2}, {6, 3}, {8, 4}}), "AAAA");
+}
+
+TEST(TwoCarriers, ASecondaryDisplacesTheReportButNotTheRequest) {
+  const Ue ue({tdd(1), tdd(2)}, kMultiplexing);
+  EXPECT_EQ(ue.pucch({{5}}, kReport), "2b 6 11");
+  EXPECT_EQ(ue.pucch({{5}, {5, 1, "A", 1}}, kReport), "1b 700 10");
+  EXPECT_EQ(ue.pucch({{5}, {5, 1, "A", 1}}, kRequest), "1b 1 10");
+  EXPECT_EQ(ue.pucch({{5}, {5, 2, "A", 1}}, kRequest), "1b 1 00");
+}
+
+TEST(TwoCarriers, FddHasTablesOfItsOwnAndRepeatsALoneCodeword) {
+  const Ue ue({fdd(), fdd()}, mimo(kMultiplexing));
+  EXPECT_EQ(ue.pucch({{8, 1, "AN"}, {8, 1, "AA", 1}}), "1b 700 01");  // Table 10.1.2.2.1-5
+  EXPECT_EQ(ue.pucch({{8, 1, "A"}, {8, 1, "A", 1}}), "1b 11 11");
+  EXPECT_EQ(ue.pucch({{8, 1, "AN"}, {8, 1, "AA", 1}}, kRequest), "1b 1 01");
+  EXPECT_EQ(ue.pusch({{8, 1, "A", 1}}), "0010");
+  const Ue format3({fdd(), fdd()}, kFormat3);
+  EXPECT_EQ(format3.pucch({{8}}), "1a 10 1");
+  EXPECT_EQ(format3.pucch({{8, 1, "A", 1, 0, 1}}), "3 4 01");
+}
+
+TEST(TwoCarriers, Format3BundlesCodewordsPastTwentyBits) {
+  EXPECT_EQ(Ue({tdd(1), tdd(2)}, mimo(kFormat3)).pucch({{5, 1, "AN"}, {5, 1, "AA", 1, 0, 2}}), "3 5 100011000000");
+  const Gots gots = {{5, 1, "AN"}, {5, 1, "AA", 1}, {5, 1, "AA", 2}};
+  EXPECT_EQ(Ue({tdd(2), tdd(2), tdd(2)}, mimo(kFormat3)).pucch(gots), "3 3 000010001000");
+  // The secondary has only the subframes that are downlink on it.
+  EXPECT_EQ(Ue({tdd(2), tdd(0)}, kFormat3).pucch({{6, 1, "A", 1}}), "3 3 000010");
+}
+
+TEST(TwoCarriers, TheUplinkDaiIsRaisedForWhatIsStillToComeUnlessTheCodebookIsSplit) {
+  // A PUSCH in subframe 7 is granted in 1, and the secondary's subframe 3 is still to come.
+  const Gots sent = {{0, 1, "AA"}, {1, 1, "AA", 1}};
+  Gots all = sent;
+  all.push_back({3, 2, "AN", 1});
+  const auto dai = [&](const Ue& ue) { return uplink_dai(ue.connection, ue.window(sent), ue.window({all.back()}), Tti(1), Tti(7)); };
+  const Ue standard({tdd(1), tdd(2)}, mimo(kFormat3), {}, 7);
+  EXPECT_EQ(dai(standard), 2);
+  EXPECT_EQ(standard.pusch(all, 2, 1), "11001110");
+  const Ue split({tdd(1), tdd(2)}, mimo(kFormat3), {.pusch_codebook = PuschCodebook::split}, 7);
+  EXPECT_EQ(dai(split), 1);
+  EXPECT_EQ(split.pusch(all, 1, 1), "111110");
+  EXPECT_EQ(split.pusch({{3, 1, "AN", 1}}, 4, 1), "10");
+  EXPECT_EQ(standard.pusch({{0, 1, "AA"}}, 3, 1), "1100000000") << "no more than the primary's window";
+}
+
+TEST(Extension, RemappingRecoversTheStatesThatPaddingLoses) {
+  const Ue padded({tdd(1), tdd(2)}, kMultiplexing);
+  const Ue remapped({tdd(1), tdd(2)}, kMultiplexing, {.ack_windows = AckWindows::remapped});
+  EXPECT_EQ(padded.understood({{5, 1, "A"}, {6, 2, "N"}}), "NN");
+  EXPECT_EQ(padded.understood({{5, 1, "N"}, {6, 2, "A"}}), "NN");
+  EXPECT_EQ(remapped.understood({{5, 1, "A"}, {6, 2, "N"}}), "AN");
+  EXPECT_EQ(remapped.understood({{5, 1, "N"}, {6, 2, "A"}}), "NA");
+  EXPECT_EQ(remapped.pucch({{5, 1, "A"}, {6, 2, "N"}}), "1b 10 11");  // As (ACK, DTX, DTX, DTX).
+  EXPECT_EQ(remapped.pucch({{5, 1, "N"}, {6, 2, "A"}}), "1b 32 10");  // As (ACK, ACK, ACK, NACK/DTX).
+}
+
+TEST(Extension, ASubframeThatMovesToThePrimarysWindowHasAnExplicitResource) {
+  const Ue ue({tdd(1), tdd(2)}, kMultiplexing, {.ack_windows = AckWindows::virtual_});
+  // The secondary's subframe 8 makes the windows three each, and counts with the primary's.
+  EXPECT_EQ(next_dai_count(ue.connection, ue.window({{4, 1, "A", 1}, {5, 1}, {5, 2, "A", 1}}), 1, Tti(8)), 2);
+  EXPECT_EQ(ue.pucch({{8, 1, "A", 1}}), "1b 710 11");
+  EXPECT_EQ(ue.pucch({{5, 1}, {8, 2, "A", 1}}), "1b 711 01");
+  EXPECT_EQ(ue.pucch({{4, 1, "A", 1}, {8, 1, "A", 1}}), "1b 700 10");
+}
+
+TEST(Extension, ASubframeThatMovesFromThePrimaryKeepsItsImplicitResource) {
+  // Primary 2 has four subframes and secondary 0 two, so the primary's subframe 8 moves.
+  const Ue ue({tdd(2), tdd(0)}, kMultiplexing, {.ack_windows = AckWindows::virtual_});
+  EXPECT_EQ(ue.pucch({{8, 1}}), "1b 54 00");
+  EXPECT_EQ(ue.pucch({{5, 1, "A", 1}, {8, 2}}), "1b 54 00");
+  EXPECT_EQ(ue.pucch({{8, kSps}}), "1b 2 00");
+  EXPECT_EQ(ue.pucch({{5, 1, "A", 1}, {8, kSps}}), "1b 701 00");
+  EXPECT_FALSE(tpc_picks_resource(ue.connection, 0, Tti(8), 1));
+}
+
+TEST(Extension, FlexibleSubframesStackOrAreNamed) {
+  // The last legacy resource is that of subframe 6, whose two symbols have 54 CCEs, or of the 87 of subframe 5:
+  // 55 + 86 + 10.
+  const Ue stacked({tdd(1, 2)}, kMultiplexing, {.flexible_ack_resources = FlexibleAckResources::stacked});
+  EXPECT_EQ(resource_of_cce(stacked.connection, Tti(5), 86), 151);
+  EXPECT_EQ(resource_of_cce(stacked.connection, Tti(4), 0), 152);
+  EXPECT_EQ(stacked.pucch({{8}}), "1b 174 00");
+
+  const Ue named({tdd(1, 2)}, kMultiplexing, {.flexible_ack_resources = FlexibleAckResources::explicit_});
+  EXPECT_EQ(named.pucch({{4, 1, "A", 0, 0, 2}}), "1b 820 00");
+  EXPECT_EQ(named.pucch({{5, 1, "A", 0, 0, 2}}), "1b 10 11");
+  EXPECT_TRUE(tpc_picks_resource(named.connection, 0, Tti(4), 1));
+  EXPECT_FALSE(tpc_picks_resource(named.connection, 0, Tti(5), 1));
+  EXPECT_EQ(resource_of_cce(named.connection, Tti(4), 0), std::nullopt);
+}
+
+TEST(Extension, Format3WidensAboveTwentyTwoBits) {
+  const Extensions wide{.wide_format3 = WideFormat3::alternating};
+  const Gots gots = {{5, 1, "AN"}, {5, 1, "AA", 1}};
+  EXPECT_EQ(Ue({tdd(2), tdd(2), tdd(2)}, mimo(kFormat3), wide).pucch(gots), "3w 3 100000001100000000000000");
+  const Ue long_window({tdd(5), tdd(0)}, mimo(kFormat3), wide);
+  EXPECT_THAT(long_window.pucch(gots), testing::StartsWith("3w 3 10"));
+  EXPECT_THAT(Ue({tdd(2), tdd(2)}, mimo(kFormat3), wide).pucch(gots), testing::StartsWith("3 3 10"));
+}
+
+TEST(Extension, AJointReportCarriesTheWholeWindow) {
+  const Extensions joint{.joint_csi = JointCsi::centred};
+  const Periodic report{.csi_bits = 6};
+  const Ue ue({tdd(1, 2)}, kMultiplexing, joint);
+  EXPECT_EQ(ue.pucch({}, report), "3 6 0000001001");
+  EXPECT_EQ(ue.pucch({{5, 1}}, {.sr_occasion = true, .csi_bits = 6}), "3 6 10000001001");
+  EXPECT_EQ(Ue({tdd(1, 5)}, mimo(kFormat3), joint).pucch({{5, 1, "AA"}}, report), "3 6 100000000001001");
+  const Ue full({tdd(1, 5), tdd(5)}, kFormat3, joint);
+  EXPECT_EQ(full.pucch({}, report), "3 6 001001");
+  EXPECT_EQ(full.pucch({{5, 1}}, report), "1a " + std::to_string(*resource_of_cce(full.connection, Tti(5), 0)) + " 1");
+
+  AckWindow window = ue.window({{5, 1, "N"}});
+  const PucchPlan plan = plan_pucch(ue.connection, Tti(12), window, report).value();
+  EXPECT_EQ(decode_pucch(plan, {0, {.ack = Bits(0b1000'110011, 10)}}, window).csi, Bits(0b110011, 6));
+  EXPECT_TRUE(window[0].ack[0]);
+}
+
+TEST(Extension, AUeSaysWhetherItHasThePattern) {
+  const auto ue = [](PatternAck way, UeProfile profile) { return Ue({tdd(1, 2)}, profile, {.pattern_ack = way}); };
+  const Periodic missed{.sr_occasion = true, .sr_positive = true, .pattern_missed = true};
+  EXPECT_EQ(ue(PatternAck::off, kMultiplexing).pucch({}, missed), "1 1 ");
+  EXPECT_EQ(ue(PatternAck::resource, kMultiplexing).pucch({}, missed), "1 7 ");
+  EXPECT_EQ(ue(PatternAck::resource, kMultiplexing).pucch({{5}}, missed), "1b 7 11");
+  EXPECT_EQ(ue(PatternAck::resource, kMultiplexing).pucch({}, {.pattern_missed = true}), "silent");
+  EXPECT_EQ(ue(PatternAck::resource, kFormat3).pucch({{5, 1}, {6, 2}}, missed), "3 3 110010");
+  EXPECT_EQ(ue(PatternAck::format3, kFormat3).pucch({{5, 1}, {6, 2}}), "3 3 11001");
+  EXPECT_EQ(ue(PatternAck::format3, kFormat3).pusch({{5, 1, "N"}}, 1), "01");
+  EXPECT_EQ(ue(PatternAck::format2, kMultiplexing).pucch({}, kReport), "2a 6 1");
+  EXPECT_EQ(ue(PatternAck::format2, kMultiplexing).pucch({}, {.csi_bits = 4, .pattern_missed = true}), "2a 6 0");
+
+  // A format 2a bit of 1 is the same symbol as format 2b's 11 (TS 36.211 Table 5.4.2-1).
+  const Ue format2 = ue(PatternAck::format2, kMultiplexing);
+  AckWindow window = format2.window({{5}});
+  const PucchPlan plan = plan_pucch(format2.connection, Tti(12), window, kReport).value();
+  EXPECT_EQ(decode_pucch(plan, {0, {.ack = Bits(0b11, 2)}}, window).pattern_missed, false);
+  EXPECT_FALSE(window[0].ack[0]);
+  decode_pucch(plan, encode_pucch(plan, format2.window({{5}}), Bits(0, 4)).value(), window);
+  EXPECT_TRUE(window[0].ack[0]);
+}
+
+TEST(Extension, ThePeriodThatIsReportedHasHadAllItsDcis) {
+  Cell cell = tdd(1, 2);
+  EXPECT_EQ(reported_period(Ue({cell}, kFormat3).connection, Tti(22)), Tti(10));
+  EXPECT_EQ(reported_period(Ue({cell}, kFormat3).connection, Tti(27)), Tti(20));
+  cell.eimta = EimtaConfig{2, 40};
+  EXPECT_EQ(reported_period(Ue({cell}, kFormat3).connection, Tti(37)), Tti(0));
+  EXPECT_EQ(reported_period(Ue({cell}, kFormat3).connection, Tti(42)), Tti(40));
+}
+
+/// A random window of `ack_tti`, with the letters that the eNB must not improve on.
+struct Trial {
+  Gots sent;
+  Gots received;
+  std::string truth;
+};
+
+Trial draw_trial(const Ue& ue, Tti ack, Random& random) {
+  const Connection& connection = ue.connection;
+  Trial trial;
+  int next_cce = 0;
+  for (Tti tti = ack - 13; tti < ack; ++tti) {
+    for (int cell = 0; cell < connection.cells.size(); ++cell) {
+      const ServingCell& serving = connection.cells[cell];
+      if (!serving.cell->pattern().has_downlink(tti) || !serving.dl_reference.has_downlink(tti)) continue;
+      if (ack_tti(serving.dl_reference, tti) != ack || random.next() % 4 == 0) continue;
+      const int count = next_dai_count(connection, ue.window(trial.sent), cell, tti);
+      const auto fate = random.next() % 8;
+      const Got got{static_cast<int>(tti.count()), count, fate == 1 ? "NA" : fate == 2 ? "AN" : "AA", cell, next_cce};
+      next_cce = (next_cce + 2) % 20;
+      trial.sent.push_back(got);
+      // Three missed in a row would make one ACK read as four, in the standard too.
+      const bool is_missed = fate == 0 && count < 4;
+      if (!is_missed) trial.received.push_back(got);
+      trial.truth += is_missed ? "NN" : got.outcome;
+    }
+  }
+  return trial;
+}
+
+TEST(TwoCarriers, NoPairOfConfigurationsProvesAnAckThatWasNotSentOrLosesAWindowOfAcks) {
+  Random random(7);
+  int trials = 0;
+  for (int pair = 0; pair < 49; ++pair) {
+    for (const UeProfile& profile : {mimo(kMultiplexing), cross(mimo(kMultiplexing)), mimo(kFormat3), cross(mimo(kFormat3))}) {
+      for (const AckWindows windows : {AckWindows::padded, AckWindows::remapped, AckWindows::virtual_}) {
+        for (int n = 22; n < 30; ++n) {
+          if (!Pattern(pair / 7).has_uplink(Tti(n))) continue;
+          const Ue ue({tdd(pair / 7), tdd(pair % 7)}, profile, {.ack_windows = windows}, n);
+          if (profile.ack_mode != AckMode::format3 && ue.connection.cells[1].dl_reference == Pattern(5)) continue;
+          const Trial trial = draw_trial(ue, Tti(n), random);
+          if (trial.sent.empty()) continue;
+          ++trials;
+          const std::string read = ue.understood(trial.sent, trial.received);
+          SCOPED_TRACE(std::to_string(pair) + " in " + std::to_string(n) + ": " + trial.truth + " as " + read);
+          for (size_t i = 0; i < read.size(); ++i) ASSERT_TRUE(read[i] == 'N' || trial.truth[i] == 'A');
+          ASSERT_TRUE(read == trial.truth || trial.truth.find('N') != std::string::npos);
+        }
+      }
+    }
+  }
+  EXPECT_GT(trials, 1000);
+}
+
+}  // namespace
+}  // namespace ebb::lte
