@@ -84,7 +84,8 @@ Type<T> in_order(const std::vector<std::string>& words) {
   const auto read = [=](const Node& node) {
     return static_cast<T>(words.front() == "off" && node.is_off() ? 0 : read_word(node, words));
   };
-  return {alternatives(words), read, [=](const T& value) { return text_node(words[static_cast<size_t>(value)]); }};
+  return {alternatives(words), read,
+          [=](const T& value) { return text_node(words[static_cast<size_t>(value)]); }};
 }
 
 /// Also takes null, none and `word` for no value, which is written as `word`.
@@ -104,7 +105,8 @@ Type<std::optional<T>> optional(const Type<T>& type, const std::string& word = "
 /// For an optional variable that an automatic key always fills.
 template <class T>
 Type<std::optional<T>> present(const Type<T>& type) {
-  return {type.accepted, type.read, [=](const std::optional<T>& value) { return type.write(value.value_or(T{})); }};
+  return {type.accepted, type.read,
+          [=](const std::optional<T>& value) { return type.write(value.value_or(T{})); }};
 }
 
 /// A single value stands for a list of one.
@@ -112,7 +114,8 @@ template <class T, class List = std::vector<T>>
 Type<List> list_of(const Type<T>& type, size_t max_size) {
   const auto read = [=](const Node& node) {
     if (node.kind != Node::Kind::list) return List{type.read(node)};
-    if (node.children.size() > max_size) throw BadValue{fmt::format("the list has more than {} items", max_size)};
+    if (node.children.size() > max_size)
+      throw BadValue{fmt::format("the list has more than {} items", max_size)};
     List items;
     for (const Node& child : node.children) items.push_back(type.read(child));
     return items;

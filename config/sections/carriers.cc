@@ -19,18 +19,22 @@ void settle_secondary(Rules& rules, CellEntry& entry, int index, const Cell& pri
   Cell& cell = entry.cell;
   rules.fill(cell.duplex, primary.duplex);
   rules.fill(cell.cyclic_prefix, primary.cyclic_prefix);
-  rules.require(cell.cyclic_prefix, [&] { return cell.cyclic_prefix == primary.cyclic_prefix; },
-                "differs from the primary's, and this version of ebb has one for all carriers");
+  rules.require(
+      cell.cyclic_prefix, [&] { return cell.cyclic_prefix == primary.cyclic_prefix; },
+      "differs from the primary's, and this version of ebb has one for all carriers");
   settle_carrier(rules, entry, index);
   if (cell.duplex != primary.duplex) {
-    rules.refuse(cell.earfcn, "this version of ebb does not aggregate FDD with TDD", "a band of the primary's duplex mode");
+    rules.refuse(cell.earfcn, "this version of ebb does not aggregate FDD with TDD",
+                 "a band of the primary's duplex mode");
   }
   if (cell.srs) rules.warn(cell.srs, "this has no effect, as only the primary carrier is sounded");
 }
 
 // One DCI indicates the patterns of all carriers.
 void settle_eimta_period(const Rules& rules, std::vector<CellEntry>& entries) {
-  const auto gives_one = [&](const CellEntry& entry) { return entry.cell.eimta && rules.is_given(entry.cell.eimta->period_ms); };
+  const auto gives_one = [&](const CellEntry& entry) {
+    return entry.cell.eimta && rules.is_given(entry.cell.eimta->period_ms);
+  };
   const auto first = std::find_if(entries.begin(), entries.end(), gives_one);
   if (first == entries.end()) return;
   const int period = first->cell.eimta->period_ms;
@@ -38,7 +42,9 @@ void settle_eimta_period(const Rules& rules, std::vector<CellEntry>& entries) {
     if (!entry.cell.eimta) continue;
     int& own = entry.cell.eimta->period_ms;
     rules.fill(own, period);
-    rules.require(own, [&] { return own == period; }, "differs from another carrier's, and one DCI serves them all (TS 36.213 §13.1)");
+    rules.require(
+        own, [&] { return own == period; },
+        "differs from another carrier's, and one DCI serves them all (TS 36.213 §13.1)");
   }
 }
 
@@ -49,14 +55,19 @@ void check_eimta_dci(const Rules& rules, const std::vector<CellEntry>& entries) 
   int indicators = 0;
   for (const CellEntry& entry : entries) {
     if (!entry.cell.eimta || ++indicators <= room) continue;
-    rules.refuse(entry.cell.eimta,
-                 fmt::format("format 1C on a primary of {} PRBs has room for the patterns of {} carriers (TS 36.212 §5.3.3.1.4)", primary.prbs, room),
-                 "off, or a wider primary");
+    rules.refuse(
+        entry.cell.eimta,
+        fmt::format(
+            "format 1C on a primary of {} PRBs has room for the patterns of {} carriers (TS 36.212 §5.3.3.1.4)",
+            primary.prbs, room),
+        "off, or a wider primary");
   }
 }
 
 int64_t half_width_hz(const Cell& cell) { return cell.prbs == 6 ? 700'000 : 100'000 * cell.prbs; }
-int64_t frequency_hz(const Cell& cell) { return lte::frequencies_of(cell.earfcn).value_or(lte::CarrierFrequencies{}).dl_hz; }
+int64_t frequency_hz(const Cell& cell) {
+  return lte::frequencies_of(cell.earfcn).value_or(lte::CarrierFrequencies{}).dl_hz;
+}
 int band_number(const Cell& cell) { return lte::band_of(cell.earfcn).value_or(lte::Band{}).number; }
 
 }  // namespace
@@ -68,12 +79,14 @@ void settle_carriers(Rules& rules, std::vector<CellEntry>& entries) {
   check_eimta_dci(rules, entries);
 }
 
-void settle_cross_carrier_starts(const Rules& rules, std::vector<CellEntry>& entries, const std::vector<sim::UeSetup>& ues) {
+void settle_cross_carrier_starts(const Rules& rules, std::vector<CellEntry>& entries,
+                                 const std::vector<sim::UeSetup>& ues) {
   for (int carrier = 0; carrier < std::ssize(entries); ++carrier) {
     const auto has_ue = [&](bool cross_carrier) {
       return std::any_of(ues.begin(), ues.end(), [&](const sim::UeSetup& ue) {
         const lte::UeProfile& profile = ue.settings.profile;
-        return profile.cross_carrier == cross_carrier && std::count(profile.carriers.begin(), profile.carriers.end(), carrier) > 0;
+        return profile.cross_carrier == cross_carrier &&
+               std::count(profile.carriers.begin(), profile.carriers.end(), carrier) > 0;
       });
     };
     Cell& cell = entries[carrier].cell;
@@ -96,10 +109,12 @@ void check_frequencies(Rules& rules, const std::vector<CellEntry>& entries, bool
       const int64_t least_hz = (half_width_hz(cell) + half_width_hz(other)) * 9 / 10;
       if (std::abs(frequency_hz(cell) - frequency_hz(other)) < least_hz) {
         rules.refuse(cell.earfcn, fmt::format("{} overlaps carrier {}", cell.earfcn, earlier),
-                     fmt::format("a channel at least {} from {}, or one of another band", (least_hz + 99'999) / 100'000, other.earfcn));
+                     fmt::format("a channel at least {} from {}, or one of another band",
+                                 (least_hz + 99'999) / 100'000, other.earfcn));
       }
       if (band_number(cell) != band_number(other) || cell.pattern() == other.pattern()) continue;
-      const std::string why = fmt::format("carrier {} is in band {} too, and would send while this one receives", earlier, band_number(cell));
+      const std::string why = fmt::format(
+          "carrier {} is in band {} too, and would send while this one receives", earlier, band_number(cell));
       if (on_air) rules.refuse(cell.tdd.config, why, fmt::format("{}, or another band", other.tdd.config));
       rules.warn(cell.tdd.config, why);
     }

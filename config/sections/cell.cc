@@ -36,9 +36,10 @@ void declare_frame(Key& key, CellEntry& entry) {
                      "The UL/DL configuration in force, or a list to cycle through, one a period. auto follows "
                      "the queues.");
     lte::EimtaConfig& config = *cell.eimta;
-    eimta->value("subframe_sets", config.subframe_sets, boolean(),
-                 "Adaptive UEs keep two CSI subframe sets and two uplink power-control sets, since a subframe that "
-                 "may turn meets other interference than one that does not.");
+    eimta->value(
+        "subframe_sets", config.subframe_sets, boolean(),
+        "Adaptive UEs keep two CSI subframe sets and two uplink power-control sets, since a subframe that "
+        "may turn meets other interference than one that does not.");
     eimta->automatic("second_csi_set", config.second_csi_set, present(subframe_set()),
                      "The subframes of the second CSI set. auto is those that may turn downlink.");
     eimta->automatic("second_power_set", config.second_power_set, present(subframe_set()),
@@ -64,9 +65,10 @@ void declare_downlink(Key& key, lte::Cell& cell) {
   pdsch.value("p_b", cell.pdsch.p_b, whole(0, 3), "P_B, which sets its power in the symbols that hold CRS.");
 
   declare_epdcch(key, cell.epdcch);
-  key.automatic("cross_carrier_start", cell.cross_carrier_start, whole(1, 4),
-                "The first PDSCH symbol of UEs that the primary schedules here; the control region stays within "
-                "it. auto is the least that leaves room for this carrier's own DCIs.");
+  key.automatic(
+      "cross_carrier_start", cell.cross_carrier_start, whole(1, 4),
+      "The first PDSCH symbol of UEs that the primary schedules here; the control region stays within "
+      "it. auto is the least that leaves room for this carrier's own DCIs.");
 }
 
 void declare_uplink(Key& key, lte::Cell& cell) {

@@ -10,8 +10,12 @@ using lte::Cell;
 using lte::UeProfile;
 
 bool has_subframe_sets(const Cell& cell) { return cell.eimta && cell.eimta->subframe_sets; }
-bool has_second_csi_set(const Cell& cell) { return has_subframe_sets(cell) && cell.eimta->second_csi_set != 0U; }
-bool has_second_power_set(const Cell& cell) { return has_subframe_sets(cell) && cell.eimta->second_power_set != 0U; }
+bool has_second_csi_set(const Cell& cell) {
+  return has_subframe_sets(cell) && cell.eimta->second_csi_set != 0U;
+}
+bool has_second_power_set(const Cell& cell) {
+  return has_subframe_sets(cell) && cell.eimta->second_power_set != 0U;
+}
 bool has_two_epdcch_sets(const Cell& cell) { return cell.epdcch && cell.epdcch->sets.size() == 2; }
 
 class Checker {
@@ -22,23 +26,33 @@ class Checker {
   void check_adaptive() {
     const bool adaptive = any_cell([](const Cell& cell) { return cell.eimta.has_value(); });
     needs(with_.flexible_ack_resources, primary_.eimta.has_value(), "`eimta` on the primary carrier");
-    needs(with_.ul_dai_in_config0, any_cell([](const Cell& cell) { return cell.eimta && cell.tdd.config == 0; }),
+    needs(with_.ul_dai_in_config0,
+          any_cell([](const Cell& cell) { return cell.eimta && cell.tdd.config == 0; }),
           "a cell with `eimta` and `tdd.config` 0, the only one whose grants have no DAI");
     needs(with_.idle_ul_dai, any_cell([](const Cell& cell) { return cell.eimta && cell.tdd.config != 0; }),
           "a cell with `eimta` whose `tdd.config` is not 0, so that its grants have a DAI");
     const bool power_sets = any_cell(has_second_power_set);
     needs(with_.uci_on_pusch, adaptive, "a cell with `eimta`");
     needs(with_.uci_on_pusch, power_sets || with_.uci_on_pusch != lte::UciOnPusch::first_set, kPowerSets);
-    needs(with_.second_set_aperiodic_csi, power_sets || with_.uci_on_pusch != lte::UciOnPusch::always, kPowerSets);
-    needs(with_.wide_format3, primary_.is_tdd() && is_aggregated(), "several TDD carriers, since one never has more than 22 bits");
-    wants(with_.wide_format3, [](const UeProfile& ue) { return is_format3(ue) && ue.carriers.size() > 1 && ue.transmission_mode >= 3; },
-          "format3, several carriers and two codewords");
+    needs(with_.second_set_aperiodic_csi, power_sets || with_.uci_on_pusch != lte::UciOnPusch::always,
+          kPowerSets);
+    needs(with_.wide_format3, primary_.is_tdd() && is_aggregated(),
+          "several TDD carriers, since one never has more than 22 bits");
+    wants(
+        with_.wide_format3,
+        [](const UeProfile& ue) {
+          return is_format3(ue) && ue.carriers.size() > 1 && ue.transmission_mode >= 3;
+        },
+        "format3, several carriers and two codewords");
 
     needs(with_.pattern_ack, adaptive, "a cell with `eimta`");
-    needs(with_.pattern_ack, with_.pattern_ack != lte::PatternAck::cqi || has_second_csi_set(primary_), kCsiSets);
-    needs(with_.pattern_ack, with_.pattern_ack != lte::PatternAck::format2 || with_.joint_csi == lte::JointCsi::off,
+    needs(with_.pattern_ack, with_.pattern_ack != lte::PatternAck::cqi || has_second_csi_set(primary_),
+          kCsiSets);
+    needs(with_.pattern_ack,
+          with_.pattern_ack != lte::PatternAck::format2 || with_.joint_csi == lte::JointCsi::off,
           "reports in format 2, which `joint_csi` moves to format 3");
-    if (with_.pattern_ack == lte::PatternAck::format3) wants(with_.pattern_ack, is_format3, "`ack_mode: format3`");
+    if (with_.pattern_ack == lte::PatternAck::format3)
+      wants(with_.pattern_ack, is_format3, "`ack_mode: format3`");
   }
 
   void check_csi_sets() {
@@ -47,13 +61,17 @@ class Checker {
     needs(with_.second_set_modulation, csi_sets, kCsiSets);
     const std::optional<int>& mode = with_.second_set_transmission_mode;
     needs(mode, csi_sets, kCsiSets);
-    needs(mode, mode == 1 || !any_cell([](const Cell& cell) { return has_second_csi_set(cell) && cell.ports == 1; }),
+    needs(mode,
+          mode == 1 || !any_cell([](const Cell& cell) { return has_second_csi_set(cell) && cell.ports == 1; }),
           "`ports: 2` in each cell that has a second set");
-    needs(mode, mode < 3 || !any_ue([](const ue::Settings& ue) { return ue.rx_antennas == 1 || ue.profile.category == 1; }),
+    needs(mode, mode < 3 || !any_ue([](const ue::Settings& ue) {
+                  return ue.rx_antennas == 1 || ue.profile.category == 1;
+                }),
           "UEs that take two layers: with `rx_antennas: 2`, and not of category 1");
     needs(with_.second_set_modulation,
-          with_.second_set_modulation != lte::Modulation::qam256 ||
-              !any_ue([](const ue::Settings& ue) { return lte::max_dl_block_bits(ue.profile, 1) < 8 * lte::kMaxBlockBytes; }),
+          with_.second_set_modulation != lte::Modulation::qam256 || !any_ue([](const ue::Settings& ue) {
+            return lte::max_dl_block_bits(ue.profile, 1) < 8 * lte::kMaxBlockBytes;
+          }),
           "UEs whose category takes the blocks of 256QAM");
   }
 
@@ -68,14 +86,20 @@ class Checker {
   }
 
   void check_aggregation() {
-    const bool differ = any_cell([&](const Cell& cell) { return cell.eimta || cell.pattern() != primary_.pattern(); });
-    needs(with_.pusch_codebook, differ, "carriers of different configurations, or `eimta`, or else no window outlasts its grant");
-    needs(with_.ack_windows, is_aggregated() && differ, "carriers of different configurations, whose windows differ in size");
-    wants(with_.ack_windows, [](const UeProfile& ue) { return ue.carriers.size() == 2 && !is_format3(ue); },
-          "two carriers and `ack_mode: multiplexing`");
-    needs(with_.phich_overlay, is_aggregated() && differ, "carriers of different configurations, or else no PHICH is ever missing");
-    wants(with_.phich_overlay, [](const UeProfile& ue) { return ue.cross_carrier && ue.ul_aggregation; },
-          "`cross_carrier` and `ul_aggregation`");
+    const bool differ =
+        any_cell([&](const Cell& cell) { return cell.eimta || cell.pattern() != primary_.pattern(); });
+    needs(with_.pusch_codebook, differ,
+          "carriers of different configurations, or `eimta`, or else no window outlasts its grant");
+    needs(with_.ack_windows, is_aggregated() && differ,
+          "carriers of different configurations, whose windows differ in size");
+    wants(
+        with_.ack_windows, [](const UeProfile& ue) { return ue.carriers.size() == 2 && !is_format3(ue); },
+        "two carriers and `ack_mode: multiplexing`");
+    needs(with_.phich_overlay, is_aggregated() && differ,
+          "carriers of different configurations, or else no PHICH is ever missing");
+    wants(
+        with_.phich_overlay, [](const UeProfile& ue) { return ue.cross_carrier && ue.ul_aggregation; },
+        "`cross_carrier` and `ul_aggregation`");
     needs(with_.overlay_mapping, with_.phich_overlay, "`phich_overlay`");
     needs(with_.overlay_boost_db, with_.phich_overlay, "`phich_overlay`");
   }

@@ -81,7 +81,10 @@ void settle_radio(Rules& rules, FileEntries& file) {
 }  // namespace
 
 void declare_file(Key& root, FileEntries& file) {
-  root.list("cells", file.cells, lte::kMaxCarriers, "The carriers, up to five. The first is the primary, which alone has random access, system information, paging, PUCCH and SRS.", declare_cell);
+  root.list("cells", file.cells, lte::kMaxCarriers,
+            "The carriers, up to five. The first is the primary, which alone has random access, system "
+            "information, paging, PUCCH and SRS.",
+            declare_cell);
   root.list("ues", file.ues, kMaxFileUes,
             "Software UEs, in groups that are alike. With no list there are none.", declare_ue);
   declare_neighbours(root, file.scenario.neighbours);

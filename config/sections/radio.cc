@@ -42,7 +42,9 @@ void declare_zmq(Key& parent, radio::ZmqSettings& zmq) {
   Key& key = parent.section("zmq", zmq, "The ZeroMQ radio.");
   key.value("bind", zmq.bind, text(), "The address that this end sends from.");
   key.value("peer", zmq.peer, text(), "The other end's address.");
-  key.value("port", zmq.port, whole(1024, 64000), "On carrier c, UE i has the downlink of antenna port p on `port` + 200c + 2i + 100p, and its uplink on `port` + 200c + 2i + 1.");
+  key.value("port", zmq.port, whole(1024, 64000),
+            "On carrier c, UE i has the downlink of antenna port p on `port` + 200c + 2i + 100p, and its "
+            "uplink on `port` + 200c + 2i + 1.");
   key.value("ues", zmq.ues, optional(whole(1, radio::kMaxZmqUes), "auto"),
             "How many UEs are offered ports. auto is those of the file, and at least one.");
   key.value("timeout_ms", zmq.timeout_ms, whole(1, 3'600'000),
@@ -67,13 +69,16 @@ void declare_realtime(Key& parent, radio::RealtimeSettings& realtime) {
 
 void declare_neighbour(Key& key, radio::NeighbourSettings& neighbour) {
   const Type<std::optional<float>> coupling = optional(real(-30, 80));
-  key.value("carrier", neighbour.carrier, whole(0, lte::kMaxCarriers - 1), "The item of `cells` that it shares a frequency with.");
-  key.value("pattern", neighbour.patterns, pattern_cycle(), "Its UL/DL configuration, or those that it cycles through.");
+  key.value("carrier", neighbour.carrier, whole(0, lte::kMaxCarriers - 1),
+            "The item of `cells` that it shares a frequency with.");
+  key.value("pattern", neighbour.patterns, pattern_cycle(),
+            "Its UL/DL configuration, or those that it cycles through.");
   key.value("random", neighbour.random, boolean(), "Each is drawn from the list instead.");
   key.value("period_ms", neighbour.period_ms, whole(10, 10240), "How long each lasts: whole frames.");
   key.value("dl_load", neighbour.dl_load, real(0, 1), "The share of its downlink subframes in which it sends.");
   key.value("ul_load", neighbour.ul_load, real(0, 1), "The same for its uplink.");
-  key.value("enb_to_enb_db", neighbour.enb_to_enb_db, coupling, "Its downlink in our uplink, over the noise; with null, not heard.");
+  key.value("enb_to_enb_db", neighbour.enb_to_enb_db, coupling,
+            "Its downlink in our uplink, over the noise; with null, not heard.");
   key.value("ue_to_ue_db", neighbour.ue_to_ue_db, coupling, "Its uplink in our downlink.");
   key.value("enb_to_ue_db", neighbour.enb_to_ue_db, coupling, "Its downlink in ours.");
   key.value("ue_to_enb_db", neighbour.ue_to_enb_db, coupling, "Its uplink in ours.");
@@ -124,13 +129,17 @@ void declare_channel(Key& parent, radio::ChannelSettings& settings) {
 }
 
 void declare_neighbours(Key& parent, std::vector<radio::NeighbourSettings>& neighbours) {
-  parent.list("neighbours", neighbours, kMaxNeighbours,
-              "Other cells that interfere in `ebb sim`, with frames aligned to ours. With no list there are none.", declare_neighbour);
+  parent.list(
+      "neighbours", neighbours, kMaxNeighbours,
+      "Other cells that interfere in `ebb sim`, with frames aligned to ours. With no list there are none.",
+      declare_neighbour);
 }
 
 void check_neighbour(const Rules& rules, radio::NeighbourSettings& neighbour, int carriers) {
-  rules.require(neighbour.carrier, [&] { return neighbour.carrier < carriers; }, "is not an item of `cells`");
-  if (neighbour.patterns.empty()) rules.refuse(neighbour.patterns, "the list is empty", pattern_cycle().accepted);
+  rules.require(
+      neighbour.carrier, [&] { return neighbour.carrier < carriers; }, "is not an item of `cells`");
+  if (neighbour.patterns.empty())
+    rules.refuse(neighbour.patterns, "the list is empty", pattern_cycle().accepted);
   if (neighbour.period_ms % lte::kSubframesPerFrame != 0) {
     rules.refuse(neighbour.period_ms, "a pattern lasts whole frames", "a multiple of 10");
   }
@@ -139,7 +148,8 @@ void check_neighbour(const Rules& rules, radio::NeighbourSettings& neighbour, in
 void check_radio(const Rules& rules, const radio::Settings& settings, const std::vector<lte::Cell>& cells) {
   if (settings.driver != radio::Driver::uhd || cells.size() == 1 || !is_b2xx(settings)) return;
   rules.refuse(settings.args,
-               fmt::format("a B200 or B210 has one oscillator for both its channels, so it cannot be on EARFCNs {} and {} at once",
+               fmt::format("a B200 or B210 has one oscillator for both its channels, so it cannot be on "
+                           "EARFCNs {} and {} at once",
                            cells[0].earfcn, cells[1].earfcn),
                "one cell, or a USRP whose channels tune apart, such as an X310 or N310");
 }

@@ -14,12 +14,12 @@ void declare_capabilities(Key& key, UeProfile& ue) {
   key.value("release", ue.release, whole_in({8, 12}), "8 is a legacy UE, which keeps to SIB1's pattern.");
   key.automatic("category", ue.category, whole(1, 12),
                 "The UE category (TS 36.306 §4.1). auto is 5, or 11 with 256QAM.");
-  key.automatic(
-      "ack_mode", ue.ack_mode,
-      one_of<AckMode>({{"bundling", AckMode::bundling},
-                       {"multiplexing", AckMode::multiplexing},
-                       {"format3", AckMode::format3}}),
-      "How it acknowledges several subframes or carriers at once. auto is multiplexing (format 1b with channel selection) where that is allowed, else format3, or bundling for release 8.");
+  key.automatic("ack_mode", ue.ack_mode,
+                one_of<AckMode>({{"bundling", AckMode::bundling},
+                                 {"multiplexing", AckMode::multiplexing},
+                                 {"format3", AckMode::format3}}),
+                "How it acknowledges several subframes or carriers at once. auto is multiplexing (format 1b "
+                "with channel selection) where that is allowed, else format3, or bundling for release 8.");
   key.automatic("transmission_mode", ue.transmission_mode, whole(1, 4),
                 "auto is 2 where its carriers all have two ports, else 1.");
   key.value("dl_qam256", ue.dl_qam256, boolean(), "256QAM in the downlink.");
@@ -27,17 +27,21 @@ void declare_capabilities(Key& key, UeProfile& ue) {
   key.value("p_a_db", ue.p_a_db, pdsch_power_offset(), "P_A, the PDSCH's power over that of CRS.");
   key.value("ack_with_csi", ue.ack_with_csi, boolean(),
             "Sends HARQ-ACK and a periodic report together. Without, the report is dropped.");
-  key.value("extensions", ue.extensions, boolean(), "A release 12 UE uses the cell's extensions. Without, it is a standard one.");
+  key.value("extensions", ue.extensions, boolean(),
+            "A release 12 UE uses the cell's extensions. Without, it is a standard one.");
   key.value("control", ue.epdcch, one_of<bool>({{"pdcch", false}, {"epdcch", true}}),
             "Where it looks for its own DCIs. epdcch applies on each carrier that has one.");
 }
 
 void declare_aggregation(Key& key, UeProfile& ue) {
-  key.value("carriers", ue.carriers, list_of<int, decltype(ue.carriers)>(whole(0, lte::kMaxCarriers - 1), lte::kMaxCarriers),
+  key.value("carriers", ue.carriers,
+            list_of<int, decltype(ue.carriers)>(whole(0, lte::kMaxCarriers - 1), lte::kMaxCarriers),
             "The items of `cells` that it aggregates, starting with 0.");
-  key.value("cross_carrier", ue.cross_carrier, boolean(), "The primary carries the DCIs and PHICHs of all the others.");
+  key.value("cross_carrier", ue.cross_carrier, boolean(),
+            "The primary carries the DCIs and PHICHs of all the others.");
   key.value("ul_aggregation", ue.ul_aggregation, boolean(), "It sends on its secondary carriers too.");
-  key.value("half_duplex", ue.half_duplex, boolean(), "It cannot send on one carrier while it receives on another.");
+  key.value("half_duplex", ue.half_duplex, boolean(),
+            "It cannot send on one carrier while it receives on another.");
 }
 
 void declare_drx(Key& parent, std::optional<lte::DrxConfig>& drx) {

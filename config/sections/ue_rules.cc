@@ -29,41 +29,54 @@ void settle_category(const Rules& rules, UeProfile& ue) {
       "needs category 5 in release 8 (TS 36.306 Table 4.1-2)");
 }
 
-
 template <class Predicate>
 bool any_carrier(const UeProfile& ue, Cells cells, Predicate predicate) {
-  return std::any_of(ue.carriers.begin(), ue.carriers.end(), [&](int carrier) { return predicate(cells[carrier]); });
+  return std::any_of(ue.carriers.begin(), ue.carriers.end(),
+                     [&](int carrier) { return predicate(cells[carrier]); });
 }
 
 void check_carriers(Rules& rules, UeProfile& ue, Cells cells) {
   const auto refuse = [&](std::string_view why) {
     rules.refuse(ue.carriers, why,
-                 cells.size() == 1 || ue.release == 8 ? "[0]" : fmt::format("0, then any of 1 to {}, each once", cells.size() - 1));
+                 cells.size() == 1 || ue.release == 8
+                     ? "[0]"
+                     : fmt::format("0, then any of 1 to {}, each once", cells.size() - 1));
   };
   if (ue.carriers.empty() || ue.carriers[0] != 0) refuse("every UE has carrier 0 as its primary");
   if (ue.release == 8 && ue.carriers.size() > 1) refuse("carrier aggregation needs release 12");
   for (const int& carrier : ue.carriers) {
     if (carrier >= std::ssize(cells)) refuse(fmt::format("`cells` has no item {}", carrier));
-    if (std::count(ue.carriers.begin(), ue.carriers.end(), carrier) > 1) refuse(fmt::format("{} is there twice", carrier));
+    if (std::count(ue.carriers.begin(), ue.carriers.end(), carrier) > 1)
+      refuse(fmt::format("{} is there twice", carrier));
   }
-  if (ue.cross_carrier && ue.carriers.size() == 1) rules.warn(ue.cross_carrier, "this has no effect with one carrier");
+  if (ue.cross_carrier && ue.carriers.size() == 1)
+    rules.warn(ue.cross_carrier, "this has no effect with one carrier");
 }
 
 void check_control(const Rules& rules, UeProfile& ue, Cells cells) {
-  rules.require(ue.epdcch, [&] { return !ue.epdcch || ue.release >= 12; }, "needs release 12");
+  rules.require(
+      ue.epdcch, [&] { return !ue.epdcch || ue.release >= 12; }, "needs release 12");
   const auto has_epdcch = [](const lte::Cell& cell) { return cell.epdcch.has_value(); };
   const bool is_offered = ue.cross_carrier ? has_epdcch(cells[0]) : any_carrier(ue, cells, has_epdcch);
-  rules.require(ue.epdcch, [&] { return !ue.epdcch || is_offered; }, "needs an `epdcch` section in a cell that schedules this UE");
+  rules.require(
+      ue.epdcch, [&] { return !ue.epdcch || is_offered; },
+      "needs an `epdcch` section in a cell that schedules this UE");
 }
 
 void settle_transmission_mode(const Rules& rules, ue::Settings& settings, Cells cells) {
   int& mode = settings.profile.transmission_mode;
-  const bool one_port = any_carrier(settings.profile, cells, [](const lte::Cell& cell) { return cell.ports == 1; });
+  const bool one_port =
+      any_carrier(settings.profile, cells, [](const lte::Cell& cell) { return cell.ports == 1; });
   rules.fill(mode, one_port ? 1 : 2);
-  rules.require(mode, [&] { return mode == 1 || !one_port; }, "needs `ports: 2` on each of the UE's carriers");
+  rules.require(
+      mode, [&] { return mode == 1 || !one_port; }, "needs `ports: 2` on each of the UE's carriers");
   const int layers = lte::ue_category(settings.profile.category).value_or(lte::Category{}).layers;
-  rules.require(mode, [&] { return mode < 3 || layers > 1; }, "has two layers, and category 1 takes one (TS 36.306 Table 4.1-1)");
-  rules.require(mode, [&] { return mode < 3 || settings.rx_antennas > 1; }, "has two layers, which takes `rx_antennas: 2`");
+  rules.require(
+      mode, [&] { return mode < 3 || layers > 1; },
+      "has two layers, and category 1 takes one (TS 36.306 Table 4.1-1)");
+  rules.require(
+      mode, [&] { return mode < 3 || settings.rx_antennas > 1; },
+      "has two layers, which takes `rx_antennas: 2`");
 }
 
 bool has_timing_of_5(const lte::Connection& connection) {
@@ -81,28 +94,37 @@ std::string_view fault_of(AckMode mode, const lte::Connection& connection) {
     case AckMode::multiplexing:
       if (carriers > 2) return "selects channels for two carriers at most (TS 36.213 §10.1.3.2.1)";
       if (!has_timing_of_5(connection)) return "";
-      return carriers > 1 ? "is not supported where a carrier's DL reference configuration is 5 (TS 36.213 §10.1.3.2)"
-                          : "acknowledges four subframes at most, and the timing of configuration 5 has nine (TS 36.213 §10.1.3)";
+      return carriers > 1
+                 ? "is not supported where a carrier's DL reference configuration is 5 (TS 36.213 §10.1.3.2)"
+                 : "acknowledges four subframes at most, and the timing of configuration 5 has nine (TS 36.213 "
+                   "§10.1.3)";
     case AckMode::format3:
       break;
   }
   if (connection.profile.release == 8) return "does not exist in release 8";
-  return carriers == 1 && !connection.primary().is_tdd() ? "is not used on a single FDD carrier (TS 36.213 §10.1.2)" : "";
+  return carriers == 1 && !connection.primary().is_tdd()
+             ? "is not used on a single FDD carrier (TS 36.213 §10.1.2)"
+             : "";
 }
 
 void check_references(const Rules& rules, const UeProfile& ue, const lte::Connection& connection) {
   if (connection.cells.size() > 2 && has_timing_of_5(connection)) {
-    rules.refuse(ue.carriers, "with a DL reference configuration of 5, a third carrier may bring more HARQ-ACK bits than the 20 of format 3 (TS 36.213 §10.1.3.2, §10.2)",
+    rules.refuse(ue.carriers,
+                 "with a DL reference configuration of 5, a third carrier may bring more HARQ-ACK bits than "
+                 "the 20 of format 3 (TS 36.213 §10.1.3.2, §10.2)",
                  "two carriers, or configurations whose reference is not 5");
   }
   for (const lte::ServingCell& serving : connection.cells) {
     if (!serving.adaptive || !serving.cell->eimta) continue;
     const int reference = serving.cell->eimta->dl_reference;
     if (lte::is_eimta_pair(serving.ul_reference.index(), reference)) continue;
-    rules.refuse(ue.cross_carrier,
-                 fmt::format("this gives carrier {} the UL reference configuration {}, which lacks an uplink subframe of its "
-                             "eimta.dl_reference {} (TS 36.213 §13.1)", serving.carrier, serving.ul_reference.index(), reference),
-                 "false");
+    rules.refuse(
+        ue.cross_carrier,
+        fmt::format(
+            "this gives carrier {} the UL reference configuration {}, which lacks an uplink subframe of its "
+            "eimta.dl_reference {} (TS 36.213 §13.1)",
+            serving.carrier, serving.ul_reference.index(), reference),
+        "false");
   }
 }
 
@@ -110,7 +132,9 @@ void settle_ack_mode(const Rules& rules, UeProfile& ue, const lte::Connection& c
   if (!fault_of(AckMode::multiplexing, connection).empty()) {
     rules.fill(ue.ack_mode, ue.release == 8 ? AckMode::bundling : AckMode::format3);
   }
-  rules.require(ue.ack_mode, [&] { return fault_of(ue.ack_mode, connection).empty(); }, fault_of(ue.ack_mode, connection));
+  rules.require(
+      ue.ack_mode, [&] { return fault_of(ue.ack_mode, connection).empty(); },
+      fault_of(ue.ack_mode, connection));
 }
 
 }  // namespace
@@ -130,8 +154,11 @@ void settle_ue(Rules& rules, UeEntry& entry, Cells cells) {
     rules.warn(settings.presence.absence_ms, "this has no effect without stay_ms");
   }
   const lte::Cell& primary = cells[0];
-  if (ue.release == 8 && primary.is_tdd() && primary.tdd.special_subframe == lte::special_subframe_configs(primary.cyclic_prefix) - 1) {
-    rules.warn(ue.release, "a real UE of this release would not know the cell's special subframe, which came with release 11");
+  if (ue.release == 8 && primary.is_tdd() &&
+      primary.tdd.special_subframe == lte::special_subframe_configs(primary.cyclic_prefix) - 1) {
+    rules.warn(
+        ue.release,
+        "a real UE of this release would not know the cell's special subframe, which came with release 11");
   }
 }
 

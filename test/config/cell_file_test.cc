@@ -162,7 +162,8 @@ TEST(Auto, MakesAWorkingCellOfEveryBandwidthAndFrame) {
 
 TEST(Settings, ReadBackAsTheSameCell) {
   for (const std::string& text :
-       {std::string(kFullFile), file_of("duplex: fdd, srs: on", "drx: on, traffic: [{}, {}]")}) {
+       {std::string(kFullFile), file_of("eimta: on, epdcch: on}, {", "carriers: [0, 1]") + "neighbours: [{}]",
+        file_of("duplex: fdd, srs: on", "drx: on, traffic: [{}, {}]")}) {
     EXPECT_EQ(settings_of(settings_of(text)), settings_of(text));
   }
 }
@@ -234,7 +235,7 @@ constexpr Refusal kRefusals[] = {
     {"tdd: {config: 0}, si: {window_ms: 2, messages: 2}", "", "si.window_ms: 2 leaves", "1, 5, 10"},
     {"si: {messages: 9}", "", "do not fit a period of 160 ms", "1 to 8"},
     {"rach: {response_window_ms: 2}", "", "no downlink subframe", "4 to 8 or 10"},
-    {"", "transmission_mode: 3", "ues.0.transmission_mode: 3 needs a cell with `ports: 2`", "1"},
+    {"", "transmission_mode: 3", "ues.0.transmission_mode: 3 needs `ports: 2`", "1"},
     {"ports: 2", "transmission_mode: 4, category: 1", "category 1 takes one", "1 or 2"},
     {"ports: 2", "transmission_mode: 3, rx_antennas: 1", "rx_antennas: 2", "1 or 2"},
     {"", "release: 8, category: 6", "not a category of release 8", "1 to 5"},
@@ -249,11 +250,28 @@ constexpr Refusal kRefusals[] = {
     {"", "traffic: {dl: {mbps: 1, file_kb: 1}}", "traffic.dl: this mixes", "full, none"},
     {"", "traffic: [{}, {lcid: 3}]", "traffic.1.lcid: 3 is taken", "4 to 10"},
     {"", "count: 2000}, {count: 49", "ues.1.count: 49 brings", "0 to 48"},
-    {"}, {", "", "cells.1: this version of ebb does not have carrier aggregation", "one cell"},
-    {"epdcch: {sets: [{prbs: [1, 2]}]}", "", "this version of ebb does not have EPDCCH", "null"},
-    {"", "control: epdcch", "this version of ebb does not have EPDCCH", "pdcch"},
-    {"", "carriers: [0, 1]", "this version of ebb does not have", "[0]"},
-    {"", "cross_carrier: true", "this version of ebb does not have", "false"},
+    {"eimta: {second_csi_set: [0, 5]}", "", "leaves the first set no subframe", "a list without"},
+    {"epdcch: {sets: [{prbs: [1, 2, 3]}]}", "", "epdcch.sets.0.prbs: a set cannot have 3",
+     "2, 4 or 8 different"},
+    {"bandwidth_mhz: 5, epdcch: {sets: [{prbs: [1, 25]}]}", "", "PRB 25 is outside", "2, 4 or 8"},
+    {"epdcch: {sets: [{prbs: [4, 4]}]}", "", "PRB 4 is there twice", "2, 4 or 8"},
+    {"phich: {duration: extended}, epdcch: {start_symbol: 2}", "", "start_symbol: 2 is not where", "3"},
+    {"}, {bandwidth_mhz: 1.4, cross_carrier_start: 1", "", "cells.1.cross_carrier_start: 1", "2 to 4"},
+    {"", "control: epdcch", "needs an `epdcch` section", "pdcch"},
+    {"epdcch: on", "release: 8, control: epdcch", "needs release 12", "pdcch"},
+    {"", "carriers: [0, 1]", "`cells` has no item 1", "[0]"},
+    {"}, {", "carriers: [1]", "carrier 0 as its primary", "0, then any of 1 to 1"},
+    {"}, {", "carriers: [0, 1], release: 8", "aggregation needs release 12", "[0]"},
+    {"}, {", "carriers: [0, 1], ack_mode: bundling", "several carriers", "multiplexing or format3"},
+    {"}, {}, {", "carriers: [0, 1, 2], ack_mode: multiplexing", "two carriers at most", "format3"},
+    {"tdd: {config: 2}}, {tdd: {config: 3}", "carriers: [0, 1], ack_mode: multiplexing",
+     "is 5 (TS 36.213 §10.1.3.2)", "format3"},
+    {"}, {}, {tdd: {config: 5}", "carriers: [0, 1, 2]", "more HARQ-ACK bits", "two carriers"},
+    {"ports: 2}, {", "carriers: [0, 1], transmission_mode: 2", "on each of the UE's carriers", "1"},
+    {"}, {earfcn: 1575", "", "cells.1.earfcn: this version of ebb does not aggregate FDD", "a band"},
+    {"}, {earfcn: 38100", "", "38100 overlaps carrier 0", "a channel at least 180 from 38000"},
+    {"}, {cyclic_prefix: extended", "", "differs from the primary's", "normal"},
+    {"eimta: {period_ms: 20}}, {eimta: {period_ms: 40}", "", "one DCI serves them all", "20"},
 };
 
 TEST(Refusal, NamesTheKeyTheCauseAndWhatWouldDo) {
@@ -263,11 +281,56 @@ TEST(Refusal, NamesTheKeyTheCauseAndWhatWouldDo) {
     EXPECT_THAT(error, HasSubstr(refusal.cause));
     EXPECT_THAT(error, HasSubstr(std::string("\n  accepted: ") + refusal.accepted));
   }
-  EXPECT_THAT(error_of("extensions: {ack_windows: virtual}"), HasSubstr("does not have this extension"));
+  EXPECT_THAT(error_of("{cells: [{}, {}], radio: {driver: uhd, args: type=b200}}"),
+              HasSubstr("one oscillator"));
+  EXPECT_THAT(error_of("neighbours: [{carrier: 1}]"), HasSubstr("neighbours.0.carrier: 1 is not an item"));
   EXPECT_THAT(error_of("cells: []"), HasSubstr("has no cell"));
   EXPECT_THAT(error_of("{ues: [{dl_qam256: true}], mac: {dl_mcs: 28}}"), HasSubstr("accepted: 0 to 27"));
   EXPECT_THAT(error_of("cells:\n- pucch:\n    n_rb_cqi: 0"),
               StartsWith("cell.yaml:3:15: cells.0.pucch.n_rb_cqi"));
+}
+
+TEST(Refusal, AnExtensionNeedsACellThatItCanWorkIn) {
+  // The extension, cells where it cannot work, and cells where it can.
+  const std::vector<std::array<std::string, 3>> cases = {
+      {"flexible_ack_resources: stacked", "", "eimta: on"},
+      {"ul_dai_in_config0: true", "eimta: on", "tdd: {config: 0}, eimta: on"},
+      {"idle_ul_dai: zero", "tdd: {config: 0}, eimta: on", "eimta: on"},
+      {"second_set_transmission_mode: 3", "eimta: on", "ports: 2, eimta: on"},
+      {"second_set_modulation: qam16", "eimta: {subframe_sets: false}", "eimta: on"},
+      {"uci_on_pusch: first_set", "eimta: {second_power_set: []}", "eimta: on"},
+      {"second_set_aperiodic_csi: dropped", "", "eimta: on"},
+      {"joint_csi: upward", "}, {eimta: on", "eimta: on"},
+      {"wide_format3: interleaved", "tdd: {config: 5}", "}, {"},
+      {"pattern_ack: cqi", "eimta: {subframe_sets: false}", "eimta: on"},
+      {"epdcch_tie_break: avoid", "epdcch: on", "epdcch: {sets: [{}, {}]}"},
+      {"epdcch_stacking: all_sets", "", "epdcch: {sets: [{}, {}]}"},
+      {"pusch_codebook: split", "}, {", "}, {tdd: {config: 2}"},
+      {"ack_windows: virtual", "}, {", "}, {tdd: {config: 2}"},
+      {"phich_overlay: true", "", "}, {tdd: {config: 0}"},
+  };
+  for (const auto& [extension, unfit, fit] : cases) {
+    const std::string section = "extensions: {" + extension + "}";
+    EXPECT_THAT(error_of(file_of(unfit) + section), HasSubstr("extensions." + extension + " needs "));
+    EXPECT_EQ(error_of(file_of(fit) + section), "no error");
+  }
+}
+
+TEST(Aggregation, SecondariesFitThePrimaryAndTheirUes) {
+  const sim::Scenario scenario = load(
+      file_of("eimta: {period_ms: 40}}, {eimta: on}, {epdcch: on", "carriers: [0, 1, 2], cross_carrier: true") +
+      "extensions: {pusch_codebook: split}");
+  ASSERT_EQ(scenario.cells.size(), 3U);
+  EXPECT_EQ(scenario.cells[1].earfcn, 39150);
+  EXPECT_EQ(scenario.cells[1].eimta.value_or(lte::EimtaConfig{}).period_ms, 40);
+  EXPECT_EQ(scenario.cells[1].cross_carrier_start, 1);
+  EXPECT_EQ(scenario.cells[2].extensions.pusch_codebook, lte::PuschCodebook::split);
+  EXPECT_THAT(scenario.cells[2].epdcch.value_or(lte::EpdcchConfig{}).sets[0].prbs, ElementsAre(0, 1, 98, 99));
+  EXPECT_EQ(scenario.ues.at(0).settings.profile.ack_mode, AckMode::format3);
+  for (const char* primary :
+       {"bandwidth_mhz: 20", "bandwidth_mhz: 3", "duplex: fdd", "duplex: fdd, bandwidth_mhz: 1.4"}) {
+    EXPECT_EQ(error_of(std::string("cells: [&a {") + primary + "}, *a, *a, *a, *a]"), "no error");
+  }
 }
 
 TEST(Refusal, ABandwidthThatTheBandLacksMattersOnlyOnTheAir) {

@@ -52,13 +52,16 @@ std::string text_of(const Bits& bits) {
 }
 
 /// A UE that aggregates all the cells, and what it sends in one uplink subframe. Its configured resources are 1
-/// for SR, 2 for SPS, 3 for format 3, 6 for CSI, 7 for the eIMTA DCI, and from 700 and 800 those that TPC picks.
+/// for SR, 2 for SPS, 3 for format 3, 6 for CSI, 7 for the eIMTA DCI, and from 700 and 800 those that TPC
+/// picks.
 class Ue {
  public:
-  Ue(std::vector<Cell> cells, UeProfile profile, Extensions extensions = {}, int tti = 12) : cells_(std::move(cells)), tti_(tti) {
+  Ue(std::vector<Cell> cells, UeProfile profile, Extensions extensions = {}, int tti = 12)
+      : cells_(std::move(cells)), tti_(tti) {
     for (Cell& cell : cells_) cell.extensions = extensions;
     for (int carrier = 1; carrier < std::ssize(cells_); ++carrier) profile.carriers.push_back(carrier);
-    UeResources resources{.sr = {.resource = 1}, .csi = {.resource = 6}, .format3 = {3, 4, 5, 9}, .sps_ack = {2, 2, 2, 2}};
+    UeResources resources{
+        .sr = {.resource = 1}, .csi = {.resource = 6}, .format3 = {3, 4, 5, 9}, .sps_ack = {2, 2, 2, 2}};
     resources.secondary_ack = {{{700, 701}, {710, 711}, {720, 721}, {730, 731}}};
     resources.flexible_ack = {800, 810, 820, 830};
     resources.pattern_ack = 7;
@@ -80,18 +83,21 @@ class Ue {
   /// As "format resource bits".
   std::string pucch(const Gots& gots, const Periodic& periodic = {}) const {
     const auto plan = plan_pucch(connection, tti_, window(gots), periodic);
-    const auto signal = plan ? encode_pucch(*plan, window(gots), Bits(0b1001, periodic.csi_bits)) : std::nullopt;
+    const auto signal =
+        plan ? encode_pucch(*plan, window(gots), Bits(0b1001, periodic.csi_bits)) : std::nullopt;
     if (!signal) return "silent";
     const Pucch pucch = plan->pucch(0, signal->channel);
     EXPECT_EQ(pucch.ack_bits, signal->uci.ack.size());
     const char* name = std::array{"1", "1a", "1b", "2", "2a", "2b", "3"}[static_cast<int>(plan->format)];
-    return name + std::string(pucch.wide == WideFormat3::off ? " " : "w ") + std::to_string(pucch.resource) + " " + text_of(signal->uci.ack);
+    return name + std::string(pucch.wide == WideFormat3::off ? " " : "w ") + std::to_string(pucch.resource) +
+           " " + text_of(signal->uci.ack);
   }
 
   std::string pusch(const Gots& gots, std::optional<int> dai = {}, int grant_tti = 8) const {
     const auto granted = dai ? std::optional(UplinkDai{*dai, Tti(grant_tti)}) : std::nullopt;
     const PuschAckPlan plan = plan_pusch_ack(connection, tti_, window(gots), granted);
-    return text_of(encode_pusch_ack(plan, window(gots), false)) + (plan.bundled > 0 ? " /" + std::to_string(plan.bundled) : "");
+    return text_of(encode_pusch_ack(plan, window(gots), false)) +
+           (plan.bundled > 0 ? " /" + std::to_string(plan.bundled) : "");
   }
 
   /// What the eNB makes of the PUCCH of a UE that got `received` out of `sent`: a letter for each codeword.
@@ -102,7 +108,8 @@ class Ue {
     const auto plan = plan_pucch(connection, tti_, window(received), {});
     const auto signal = plan ? encode_pucch(*plan, window(received), {}) : std::nullopt;
     for (int channel = 0; signal && channel < kMaxSelectionChannels; ++channel) {
-      if (listened->format != plan->format || listened->resources[channel] != plan->resources[signal->channel]) continue;
+      if (listened->format != plan->format || listened->resources[channel] != plan->resources[signal->channel])
+        continue;
       decode_pucch(*listened, {channel, signal->uci}, expected);
     }
     std::string letters;
@@ -212,7 +219,8 @@ TEST(OneCarrier, BesideSrOrCsiTddSendsTheNumberOfAcks) {
 }
 
 TEST(Selection, NeverProvesAnAckThatWasNotSent) {
-  for (const SelectionTables tables : {SelectionTables::release8, SelectionTables::release10, SelectionTables::fdd}) {
+  for (const SelectionTables tables :
+       {SelectionTables::release8, SelectionTables::release10, SelectionTables::fdd}) {
     for (int size = 2, combinations = 9; size <= 4; ++size, combinations *= 3) {
       for (int code = 0; code < combinations; ++code) {
         std::vector<AckState> states;
@@ -237,13 +245,16 @@ TEST(Selection, NeverProvesAnAckThatWasNotSent) {
 }
 
 TEST(Selection, RunsFollowTheTablesForThreeAndFourSubframes) {
-  // Rows of TS 36.213 Tables 10.1.3.2-5 and -6: the primary, the secondary, the channel, b(0) b(1), o(0) to o(3).
+  // Rows of TS 36.213 Tables 10.1.3.2-5 and -6: the primary, the secondary, the channel, b(0) b(1), o(0) to
+  // o(3).
   for (const std::string_view row :
-       {"AAA AAA 1 11 1111", "AAN AAA 1 00 1011", "ANA AAA 3 11 0111", "NAA AAA 3 01 0011", "AAA AAD 0 10 1110", "AAD AAN 3 10 1010",
-        "ADA AAN 0 01 0110", "DAA AAN 3 00 0010", "AAA ANA 2 11 1101", "AAN ADD 2 01 1001", "ANN ANN 2 10 0101", "NNN ADA 2 00 0001",
-        "AAA NAA 1 10 1100", "AAN DAA 1 01 1000", "ANA NAA 0 11 0100", "NAA NAA 0 00 0000",
-        "AAAN AAAD 1 11 1111", "ADDD AAAN 3 11 0111", "AAAA AAAN 3 11 0111", "ANDD AAAN 3 01 0011", "ADDA AAND 3 00 0010",
-        "AAAA AAAA 2 10 0101", "AANA ADDD 2 01 1001", "AAAN ANDD 1 10 1100", "ANAA ANAA 0 00 0000"}) {
+       {"AAA AAA 1 11 1111",   "AAN AAA 1 00 1011",   "ANA AAA 3 11 0111",   "NAA AAA 3 01 0011",
+        "AAA AAD 0 10 1110",   "AAD AAN 3 10 1010",   "ADA AAN 0 01 0110",   "DAA AAN 3 00 0010",
+        "AAA ANA 2 11 1101",   "AAN ADD 2 01 1001",   "ANN ANN 2 10 0101",   "NNN ADA 2 00 0001",
+        "AAA NAA 1 10 1100",   "AAN DAA 1 01 1000",   "ANA NAA 0 11 0100",   "NAA NAA 0 00 0000",
+        "AAAN AAAD 1 11 1111", "ADDD AAAN 3 11 0111", "AAAA AAAN 3 11 0111", "ANDD AAAN 3 01 0011",
+        "ADDA AAND 3 00 0010", "AAAA AAAA 2 10 0101", "AANA ADDD 2 01 1001", "AAAN ANDD 1 10 1100",
+        "ANAA ANAA 0 00 0000"}) {
     const size_t length = row.find(' ');
     Runs runs{};
     for (const int side : {0, 1}) {
@@ -254,14 +265,15 @@ TEST(Selection, RunsFollowTheTablesForThreeAndFourSubframes) {
       runs[side] = run_of(states);
     }
     const Selection selection = select_runs(runs);
-    EXPECT_EQ(std::to_string(selection.channel) + " " + text_of(selection.bits) + " " + text_of(Bits(4 * runs[0] + runs[1], 4)),
+    EXPECT_EQ(std::to_string(selection.channel) + " " + text_of(selection.bits) + " " +
+                  text_of(Bits(4 * runs[0] + runs[1], 4)),
               row.substr(2 * length + 2));
     EXPECT_EQ(selected_runs(selection), runs);
   }
 }
 
-// With primary 1 and secondary 2, subframe 12 acknowledges the primary's 5 and 6, whose first CCEs lead to 10 and
-// 32, and the secondary's 4, 5, 6 and 8.
+// With primary 1 and secondary 2, subframe 12 acknowledges the primary's 5 and 6, whose first CCEs lead to 10
+// and 32, and the secondary's 4, 5, 6 and 8.
 
 TEST(TwoCarriers, OneSubframeEachHasAChannelForEachCodeword) {
   // Configuration 0 acknowledges subframe 6 in 12.
@@ -311,7 +323,8 @@ TEST(TwoCarriers, FddHasTablesOfItsOwnAndRepeatsALoneCodeword) {
 }
 
 TEST(TwoCarriers, Format3BundlesCodewordsPastTwentyBits) {
-  EXPECT_EQ(Ue({tdd(1), tdd(2)}, mimo(kFormat3)).pucch({{5, 1, "AN"}, {5, 1, "AA", 1, 0, 2}}), "3 5 100011000000");
+  EXPECT_EQ(Ue({tdd(1), tdd(2)}, mimo(kFormat3)).pucch({{5, 1, "AN"}, {5, 1, "AA", 1, 0, 2}}),
+            "3 5 100011000000");
   const Gots gots = {{5, 1, "AN"}, {5, 1, "AA", 1}, {5, 1, "AA", 2}};
   EXPECT_EQ(Ue({tdd(2), tdd(2), tdd(2)}, mimo(kFormat3)).pucch(gots), "3 3 000010001000");
   // The secondary has only the subframes that are downlink on it.
@@ -323,7 +336,9 @@ TEST(TwoCarriers, TheUplinkDaiIsRaisedForWhatIsStillToComeUnlessTheCodebookIsSpl
   const Gots sent = {{0, 1, "AA"}, {1, 1, "AA", 1}};
   Gots all = sent;
   all.push_back({3, 2, "AN", 1});
-  const auto dai = [&](const Ue& ue) { return uplink_dai(ue.connection, ue.window(sent), ue.window({all.back()}), Tti(1), Tti(7)); };
+  const auto dai = [&](const Ue& ue) {
+    return uplink_dai(ue.connection, ue.window(sent), ue.window({all.back()}), Tti(1), Tti(7));
+  };
   const Ue standard({tdd(1), tdd(2)}, mimo(kFormat3), {}, 7);
   EXPECT_EQ(dai(standard), 2);
   EXPECT_EQ(standard.pusch(all, 2, 1), "11001110");
@@ -398,7 +413,8 @@ TEST(Extension, AJointReportCarriesTheWholeWindow) {
   EXPECT_EQ(Ue({tdd(1, 5)}, mimo(kFormat3), joint).pucch({{5, 1, "AA"}}, report), "3 6 100000000001001");
   const Ue full({tdd(1, 5), tdd(5)}, kFormat3, joint);
   EXPECT_EQ(full.pucch({}, report), "3 6 001001");
-  EXPECT_EQ(full.pucch({{5, 1}}, report), "1a " + std::to_string(*resource_of_cce(full.connection, Tti(5), 0)) + " 1");
+  EXPECT_EQ(full.pucch({{5, 1}}, report),
+            "1a " + std::to_string(*resource_of_cce(full.connection, Tti(5), 0)) + " 1");
 
   AckWindow window = ue.window({{5, 1, "N"}});
   const PucchPlan plan = plan_pucch(ue.connection, Tti(12), window, report).value();
@@ -407,7 +423,9 @@ TEST(Extension, AJointReportCarriesTheWholeWindow) {
 }
 
 TEST(Extension, AUeSaysWhetherItHasThePattern) {
-  const auto ue = [](PatternAck way, UeProfile profile) { return Ue({tdd(1, 2)}, profile, {.pattern_ack = way}); };
+  const auto ue = [](PatternAck way, UeProfile profile) {
+    return Ue({tdd(1, 2)}, profile, {.pattern_ack = way});
+  };
   const Periodic missed{.sr_occasion = true, .sr_positive = true, .pattern_missed = true};
   EXPECT_EQ(ue(PatternAck::off, kMultiplexing).pucch({}, missed), "1 1 ");
   EXPECT_EQ(ue(PatternAck::resource, kMultiplexing).pucch({}, missed), "1 7 ");
@@ -417,7 +435,8 @@ TEST(Extension, AUeSaysWhetherItHasThePattern) {
   EXPECT_EQ(ue(PatternAck::format3, kFormat3).pucch({{5, 1}, {6, 2}}), "3 3 11001");
   EXPECT_EQ(ue(PatternAck::format3, kFormat3).pusch({{5, 1, "N"}}, 1), "01");
   EXPECT_EQ(ue(PatternAck::format2, kMultiplexing).pucch({}, kReport), "2a 6 1");
-  EXPECT_EQ(ue(PatternAck::format2, kMultiplexing).pucch({}, {.csi_bits = 4, .pattern_missed = true}), "2a 6 0");
+  EXPECT_EQ(ue(PatternAck::format2, kMultiplexing).pucch({}, {.csi_bits = 4, .pattern_missed = true}),
+            "2a 6 0");
 
   // A format 2a bit of 1 is the same symbol as format 2b's 11 (TS 36.211 Table 5.4.2-1).
   const Ue format2 = ue(PatternAck::format2, kMultiplexing);
@@ -456,7 +475,11 @@ Trial draw_trial(const Ue& ue, Tti ack, Random& random) {
       if (ack_tti(serving.dl_reference, tti) != ack || random.next() % 4 == 0) continue;
       const int count = next_dai_count(connection, ue.window(trial.sent), cell, tti);
       const auto fate = random.next() % 8;
-      const Got got{static_cast<int>(tti.count()), count, fate == 1 ? "NA" : fate == 2 ? "AN" : "AA", cell, next_cce};
+      const Got got{static_cast<int>(tti.count()), count,
+                    fate == 1   ? "NA"
+                    : fate == 2 ? "AN"
+                                : "AA",
+                    cell, next_cce};
       next_cce = (next_cce + 2) % 20;
       trial.sent.push_back(got);
       // Three missed in a row would make one ACK read as four, in the standard too.
@@ -472,12 +495,14 @@ TEST(TwoCarriers, NoPairOfConfigurationsProvesAnAckThatWasNotSentOrLosesAWindowO
   Random random(7);
   int trials = 0;
   for (int pair = 0; pair < 49; ++pair) {
-    for (const UeProfile& profile : {mimo(kMultiplexing), cross(mimo(kMultiplexing)), mimo(kFormat3), cross(mimo(kFormat3))}) {
+    for (const UeProfile& profile :
+         {mimo(kMultiplexing), cross(mimo(kMultiplexing)), mimo(kFormat3), cross(mimo(kFormat3))}) {
       for (const AckWindows windows : {AckWindows::padded, AckWindows::remapped, AckWindows::virtual_}) {
         for (int n = 22; n < 30; ++n) {
           if (!Pattern(pair / 7).has_uplink(Tti(n))) continue;
           const Ue ue({tdd(pair / 7), tdd(pair % 7)}, profile, {.ack_windows = windows}, n);
-          if (profile.ack_mode != AckMode::format3 && ue.connection.cells[1].dl_reference == Pattern(5)) continue;
+          if (profile.ack_mode != AckMode::format3 && ue.connection.cells[1].dl_reference == Pattern(5))
+            continue;
           const Trial trial = draw_trial(ue, Tti(n), random);
           if (trial.sent.empty()) continue;
           ++trials;

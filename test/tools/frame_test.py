@@ -33,7 +33,7 @@ class Frame(CommandTest):
 
 class Check(CommandTest):
     def test_every_example_is_good_and_its_json_is_the_same_cell(self) -> None:
-        examples = sorted(CELLS.glob("*.yaml"))
+        examples = sorted(CELLS.rglob("*.yaml"))
         self.assertIn(CELLS / "demo.yaml", examples)
         for example in examples:
             with self.subTest(example.name):
