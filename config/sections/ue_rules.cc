@@ -2,7 +2,8 @@
 
 #include "config/sections/ue.h"
 #include "lte/category.h"
-#include "lte/feedback.h"
+#include "lte/connection.h"
+#include "lte/eimta.h"
 #include "lte/special_subframe.h"
 
 namespace ebb::config {
