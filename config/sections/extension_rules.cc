@@ -51,6 +51,8 @@ class Checker {
     needs(with_.pattern_ack,
           with_.pattern_ack != lte::PatternAck::format2 || with_.joint_csi == lte::JointCsi::off,
           "reports in format 2, which `joint_csi` moves to format 3");
+    needs(with_.pattern_ack, with_.pattern_ack != lte::PatternAck::cqi || with_.joint_csi == lte::JointCsi::off,
+          "a CQI of the second set's own, where `joint_csi` sends only a step");
     if (with_.pattern_ack == lte::PatternAck::format3)
       wants(with_.pattern_ack, is_format3, "`ack_mode: format3`");
   }

@@ -13,7 +13,7 @@ constexpr int kDayMs = 86'400'000;
 void declare_capabilities(Key& key, UeProfile& ue) {
   key.value("release", ue.release, whole_in({8, 12}), "8 is a legacy UE, which keeps to SIB1's pattern.");
   key.automatic("category", ue.category, whole(1, 12),
-                "The UE category (TS 36.306 §4.1). auto is 5, or 11 with 256QAM.");
+                "The UE category (TS 36.306 §4.1). auto is 5, 11 with 256QAM, and 8 with several carriers.");
   key.automatic("ack_mode", ue.ack_mode,
                 one_of<AckMode>({{"bundling", AckMode::bundling},
                                  {"multiplexing", AckMode::multiplexing},

@@ -13,12 +13,16 @@ using lte::AckMode;
 using lte::UeProfile;
 using Cells = std::span<const lte::Cell>;
 
+/// The one whose blocks and soft buffer do not hold five carriers back.
+constexpr int kAggregationCategory = 8;
+
 void settle_category(const Rules& rules, UeProfile& ue) {
   const auto category = [&] { return lte::ue_category(ue.category).value_or(lte::Category{}); };
   const bool legacy = ue.release == 8;
   rules.require(
       ue.dl_qam256, [&] { return !legacy || !ue.dl_qam256; }, "needs release 12");
   if (ue.dl_qam256) rules.fill(ue.category, kQam256Category);
+  if (!legacy && ue.carriers.size() > 1) rules.fill(ue.category, kAggregationCategory);
   rules.require(
       ue.category, [&] { return !legacy || ue.category <= 5; }, "is not a category of release 8");
   rules.require(

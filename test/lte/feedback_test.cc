@@ -380,12 +380,11 @@ TEST(Extension, ASubframeThatMovesFromThePrimaryKeepsItsImplicitResource) {
 }
 
 TEST(Extension, FlexibleSubframesStackOrAreNamed) {
-  // The last legacy resource is that of subframe 6, whose two symbols have 54 CCEs, or of the 87 of subframe 5:
-  // 55 + 86 + 10.
+  // Subframe 5 has no PHICH, and so 88 CCEs. Its last leads to the last legacy resource, 55 + 87 + 10.
   const Ue stacked({tdd(1, 2)}, kMultiplexing, {.flexible_ack_resources = FlexibleAckResources::stacked});
-  EXPECT_EQ(resource_of_cce(stacked.connection, Tti(5), 86), 151);
-  EXPECT_EQ(resource_of_cce(stacked.connection, Tti(4), 0), 152);
-  EXPECT_EQ(stacked.pucch({{8}}), "1b 174 00");
+  EXPECT_EQ(resource_of_cce(stacked.connection, Tti(5), 87), 152);
+  EXPECT_EQ(resource_of_cce(stacked.connection, Tti(4), 0), 153);
+  EXPECT_EQ(stacked.pucch({{8}}), "1b 175 00");
 
   const Ue named({tdd(1, 2)}, kMultiplexing, {.flexible_ack_resources = FlexibleAckResources::explicit_});
   EXPECT_EQ(named.pucch({{4, 1, "A", 0, 0, 2}}), "1b 820 00");
