@@ -7,6 +7,8 @@ namespace {
 
 /// An RNTI without a connection is forgotten after this long a silence.
 constexpr int kForgetMs = 200;
+/// No PUSCH is further from its grant.
+constexpr int kGrantMs = 8;
 /// A UE has had its chance at a subframe this long after it was planned.
 constexpr int kOutcomeMs = mac::kPlanAhead + 1;
 
@@ -156,7 +158,8 @@ void Ledger::receive_uplink(lte::Tti tti, const lte::PuschReception& reception, 
     process.back().last = tti;
     ++accounts_[process.back().owner].ul.retransmissions;
   }
-  if (!result.crc) return;
+  // The MAC does not take what it had granted to a UE that it has since released.
+ if (!result.crc || (connection.released && tti - *connection.released < kGrantMs)) return;
 
   Block& block = process.back();
   Account& account = accounts_[block.owner].ul;
@@ -182,6 +185,7 @@ void Ledger::connected(int ue, lte::Rnti rnti, const lte::UeConfig& /*config*/) 
 void Ledger::released(lte::Rnti rnti) {
   Connection& connection = connections_[rnti];
   connection.ue.reset();
+ connection.released = now_;
   connection.active = now_;
   const auto orphan_latest = [](Process& process) {
     int count = 0;

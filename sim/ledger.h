@@ -57,6 +57,7 @@ class Ledger final : public Watcher {
   struct Connection {
     std::optional<int> ue{};
     lte::Tti active{};
+ std::optional<lte::Tti> released{};
     std::array<Process, 16> dl{};
     std::array<Process, lte::kMaxUlProcesses> ul{};
   };
