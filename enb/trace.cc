@@ -87,7 +87,7 @@ void Trace::planned(std::span<const mac::Plan> plans) {
   for (const mac::Plan& plan : plans) {
     const lte::DownlinkRequest& request = plan.downlink;
     if (request.tti.subframe() == 0) writer_->push({request.tti, carrier, PatternEvent{request.pattern}});
-    for (const lte::Phich& phich : request.phich) writer_->push({request.tti, carrier, phich});
+    for (const lte::Phich& phich : request.phich) writer_->push({request.tti, phich.note.carrier, phich});
     for (const lte::PdschTransmission& sent : request.pdsch) {
       if (sent.note) writer_->push({request.tti, carrier, PdschEvent{*sent.note, sent.pdsch.prbs[0]}});
     }

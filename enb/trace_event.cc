@@ -49,10 +49,10 @@ void write(const TraceEvent& event, const PdschEvent& pdsch, std::string& text) 
   for (int prb = 0; prb < lte::kMaxPrbs; ++prb) {
     if (pdsch.prbs.contains(prb)) prbs += ',' + std::to_string(prb);
   }
-  Line(text, "pdsch", event.tti)
-      .number("cc", event.carrier)
+  Line line(text, "pdsch", event.tti);
+ line.number("cc", event.carrier)
       .number("rnti", note.rnti)
-      .word("via", note.cces ? "pdcch" : "sps")
+      .word("via", !note.cces ? "sps" : cces.set ? "epdcch" : "pdcch")
       .number("cce", if_so(note.cces.has_value(), cces.first))
       .number("level", if_so(note.cces.has_value(), cces.level))
       .number("dai", if_so(note.dai != 0, note.dai))
@@ -60,6 +60,7 @@ void write(const TraceEvent& event, const PdschEvent& pdsch, std::string& text) 
       .number("retx", std::max(note.retx[0], note.retx[1]))
       .list("prb_list", prbs)
       .number("ack_tti", note.ack_tti.count());
+ if (cces.set) line.number("set", *cces.set).number("aro", note.aro);
 }
 
 void write(const TraceEvent& event, const PuschEvent& pusch, std::string& text) {
@@ -87,7 +88,7 @@ void write(const TraceEvent& event, const lte::Phich& phich, std::string& text) 
       .number("group", phich.resource.group)
       .number("sequence", phich.resource.sequence)
       .flag("ack", phich.ack)
-      .flag("overlay", false);
+      .flag("overlay", phich.overlay);
 }
 
 void write(const TraceEvent& event, const lte::UeTransmission::Control& control, std::string& text) {

@@ -11,7 +11,8 @@ class Air {
  public:
   virtual ~Air() = default;
 
-  virtual ue::Phy& ue_phy(int ue) = 0;
+  /// `place` counts through the UE's own `carriers`.
+ virtual ue::Phy& ue_phy(int ue, int place) = 0;
 
   /// Has the MAC plan subframes `first` to `first` + 3. The first step is then `first`.
   virtual void start(lte::Tti first) = 0;

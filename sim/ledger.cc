@@ -64,28 +64,25 @@ void Ledger::close(const Block& block, Side side, std::vector<Accounts>& account
 }
 
 void Ledger::planned(std::span<const mac::Plan> plans) {
-  const lte::DownlinkRequest& request = plans[0].downlink;
-  now_ = request.tti;
-  for (const lte::PdschTransmission& sent : request.pdsch) {
-    for (int codeword = 0; sent.note && codeword < sent.pdsch.codewords.size(); ++codeword) {
-      send_downlink(request, sent, codeword);
-    }
-  }
+  now_ = plans[0].downlink.tti;
+for (int carrier = 0; carrier < static_cast<int>(plans.size()); ++carrier) {
+const lte::DownlinkRequest& request = plans[carrier].downlink;
+ for (const lte::PdschTransmission& sent : request.pdsch) { for (int codeword = 0; sent.note && codeword < sent.pdsch.codewords.size(); ++codeword) { send_downlink(carrier, request, sent, codeword); } } }
   if (now_.count() % kForgetMs != 0) return;
   std::erase_if(connections_, [&](const auto& entry) {
     const Connection& connection = entry.second;
     if (connection.ue || now_ - connection.active < kForgetMs) return false;
-    for (const Process& process : connection.dl) settle(process, &Accounts::dl, {}, accounts_);
-    for (const Process& process : connection.ul) settle(process, &Accounts::ul, {}, accounts_);
+    for (const auto& [id, process] : connection.dl) settle(process, &Accounts::dl, {}, accounts_);
+    for (const auto& [id, process] : connection.ul) settle(process, &Accounts::ul, {}, accounts_);
     return true;
   });
 }
 
-void Ledger::send_downlink(const lte::DownlinkRequest& request, const lte::PdschTransmission& sent,
+void Ledger::send_downlink(int carrier, const lte::DownlinkRequest& request, const lte::PdschTransmission& sent,
                            int codeword) {
   Connection& connection = connections_[sent.note->rnti];
   connection.active = now_;
-  Process& process = connection.dl.at(sent.note->harq);
+  Process& process = connection.dl[{carrier, sent.note->harq}];
   const Digest digest = digest_of(request.blocks[sent.data[codeword]]);
 
   // A retransmission of other bytes than before counts as a new block, which the MAC's count then lacks.
@@ -110,7 +107,7 @@ void Ledger::send_downlink(const lte::DownlinkRequest& request, const lte::Pdsch
 void Ledger::delivered(const Delivered& delivery) {
   Connection& connection = connections_[delivery.rnti];
   Block* block = nullptr;
-  for (Block& sent : connection.dl.at(delivery.harq)) {
+  for (Block& sent : connection.dl[{delivery.carrier, delivery.harq}]) {
     // Of blocks with the same bytes, one that is still awaited is meant.
     const bool matches = sent.digest == delivery.digest && sent.first <= delivery.tti;
     if (matches && (block == nullptr || block->receiver || !sent.receiver)) block = &sent;
@@ -132,26 +129,23 @@ void Ledger::delivered(const Delivered& delivery) {
 }
 
 void Ledger::radiated(lte::Tti /*tti*/, std::span<const Sent> sent) {
-  on_air_.clear();
-  for (const Sent& one : sent) {
-    if (one.transmission.pusch) on_air_.emplace_back(one.transmission.pusch->pusch.rnti, one.digest);
-  }
+  on_air_ = sent;
 }
 
 void Ledger::received(int carrier, const lte::UplinkRequest& request, const lte::UplinkIndication& indication) {
-  for (int i = 0; carrier == 0 && i < request.pusch.size(); ++i) {
+  for (int i = 0; i < request.pusch.size(); ++i) {
     if (request.pusch[i].pusch.block.bits == 0) continue;
     const lte::PuschResult& result = indication.pusch[i];
-    receive_uplink(request.tti, request.pusch[i], result,
+    receive_uplink(carrier, request.tti, request.pusch[i], result,
                    indication.blocks[result.crc ? result.data : lte::BlockRef{}]);
   }
 }
 
-void Ledger::receive_uplink(lte::Tti tti, const lte::PuschReception& reception, const lte::PuschResult& result,
+void Ledger::receive_uplink(int carrier, lte::Tti tti, const lte::PuschReception& reception, const lte::PuschResult& result,
                             std::span<const uint8_t> bytes) {
   Connection& connection = connections_[reception.note.rnti];
   connection.active = tti;
-  Process& process = connection.ul.at(reception.note.harq);
+  Process& process = connection.ul[{carrier, reception.note.harq}];
   if (reception.note.retx == 0 || process.empty()) {
     open(connection, process, &Accounts::ul, tti).bits = reception.pusch.block.bits;
   } else {
@@ -167,7 +161,11 @@ void Ledger::receive_uplink(lte::Tti tti, const lte::PuschReception& reception, 
   const auto same = [&](const Block& earlier) {
     return earlier.receiver && earlier.digest == digest && !earlier.orphan;
   };
-  if (std::find(on_air_.begin(), on_air_.end(), std::pair(reception.pusch.rnti, digest)) == on_air_.end()) {
+  const auto is_source = [&](const Sent& sent) {
+ const auto& data = sent.transmission.pusch;
+ return data && data->pusch.rnti == reception.pusch.rnti && sent.carrier == carrier && sent.digest == digest;
+};
+if (std::none_of(on_air_.begin(), on_air_.end(), is_source)) {
     ++account.corrupt;
   } else if (block.receiver || (std::any_of(process.begin(), process.end(), same) && has_sdu(bytes))) {
     ++account.duplicates;
@@ -196,8 +194,8 @@ void Ledger::released(lte::Rnti rnti) {
     }
     return count;
   };
-  for (Process& process : connection.dl) droppable_ += orphan_latest(process);
-  for (Process& process : connection.ul) orphan_latest(process);
+  for (auto& [id, process] : connection.dl) droppable_ += orphan_latest(process);
+  for (auto& [id, process] : connection.ul) orphan_latest(process);
 }
 
 void Ledger::settle(const Process& process, Side side, const mac::HarqStats& mac,
@@ -217,8 +215,8 @@ void Ledger::settle(const Process& process, Side side, const mac::HarqStats& mac
 Ledger::Balance Ledger::balance(const mac::CellStats& mac) const {
   Balance balance{.ues = accounts_};
   for (const auto& [rnti, connection] : connections_) {
-    for (const Process& process : connection.dl) settle(process, &Accounts::dl, mac.dl, balance.ues);
-    for (const Process& process : connection.ul) settle(process, &Accounts::ul, mac.ul, balance.ues);
+    for (const auto& [id, process] : connection.dl) settle(process, &Accounts::dl, mac.dl, balance.ues);
+    for (const auto& [id, process] : connection.ul) settle(process, &Accounts::ul, mac.ul, balance.ues);
   }
   for (const Accounts& accounts : balance.ues) {
     add(accounts.dl, balance.cell.dl);

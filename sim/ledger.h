@@ -11,7 +11,7 @@
 
 namespace ebb::sim {
 
-/// Follows every transport block of a UE on the primary carrier, from its sender to its receiver. It keeps only
+/// Follows every transport block of a UE, from its sender to its receiver. It keeps only
 /// the last few of each HARQ process.
 class Ledger final : public Watcher {
  public:
@@ -58,14 +58,15 @@ class Ledger final : public Watcher {
     std::optional<int> ue{};
     lte::Tti active{};
  std::optional<lte::Tti> released{};
-    std::array<Process, 16> dl{};
-    std::array<Process, lte::kMaxUlProcesses> ul{};
+    /// By carrier and number.
+ std::map<std::pair<int, int>, Process> dl{};
+ std::map<std::pair<int, int>, Process> ul{};
   };
 
   int owner_of(const Connection& connection) const;
   Block& open(Connection& connection, Process& process, Side side, lte::Tti tti);
-  void send_downlink(const lte::DownlinkRequest& request, const lte::PdschTransmission& sent, int codeword);
-  void receive_uplink(lte::Tti tti, const lte::PuschReception& reception, const lte::PuschResult& result,
+  void send_downlink(int carrier, const lte::DownlinkRequest& request, const lte::PdschTransmission& sent, int codeword);
+  void receive_uplink(int carrier, lte::Tti tti, const lte::PuschReception& reception, const lte::PuschResult& result,
                       std::span<const uint8_t> bytes);
   /// Enters a block that will not be sent again.
   void close(const Block& block, Side side, std::vector<Accounts>& accounts) const;
@@ -76,7 +77,7 @@ class Ledger final : public Watcher {
   lte::Tti now_{};                  ///< The latest subframe planned.
   std::vector<Accounts> accounts_;  ///< By UE, and last for blocks of none.
   std::map<lte::Rnti, Connection> connections_;
-  std::vector<std::pair<lte::Rnti, Digest>> on_air_;
+  std::span<const Sent> on_air_;
   int64_t droppable_ = 0;  ///< How many downlink blocks the MAC has had a reason to drop.
 };
 

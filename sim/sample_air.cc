@@ -16,36 +16,43 @@ class SampleAir final : public Air {
             const std::string& record) {
     std::vector<enb::Carrier> carriers;
     for (const lte::Cell& cell : scenario.cells) {
-      carriers.push_back(
-          {cell, &loopbacks_.emplace_back(cell, lte::mix(scenario.seed, carriers.size())).enb()});
+      const int carrier = static_cast<int>(carriers.size());
+ const radio::Neighbours neighbours(scenario.neighbours, carrier, cell, scenario.seed);
+ radio::Radio* radio = &loopbacks_.emplace_back(cell, lte::mix(scenario.seed, carrier), radio::Pace::lockstep, neighbours).enb();
+ if (!record.empty()) {
+   const std::string name = carrier == 0 ? record : record + "-cc" + std::to_string(carrier);
+   radio = &recorders_.emplace_back(*radio, cell, name, radio::Backlog::wait);
+ }
+ carriers.push_back({cell, radio});
     }
-    const lte::Cell& primary = scenario.cells[0];
-    if (!record.empty()) {
-      carriers[0].radio = &recorder_.emplace(*carriers[0].radio, primary, record, radio::Backlog::wait);
-    }
+    
     enb_.emplace(carriers, mac, workers,
                  enb::Enb::Options{.ue_slots = mac::ue_slots(scenario.mac), .observer = &observer});
 
-    const int64_t start_time = scenario.first_subframe().count() * primary.samples_per_subframe();
+    
     for (const UeSetup& ue : scenario.ues) {
-      radio::Radio& radio = loopbacks_[0].add_ue(ue.channel, ue.settings.rx_antennas);
-      phys_.push_back(ue::make_sample_phy(primary, ue.settings.rx_antennas, radio, start_time));
+      auto& phys = phys_.emplace_back();
+ for (const int carrier : ue.settings.profile.carriers) {
+  const lte::Cell& cell = scenario.cells[carrier];
+  radio::Radio& radio = loopbacks_[carrier].add_ue(ue.channel, ue.settings.rx_antennas);
+  phys.push_back(ue::make_sample_phy(cell, ue.settings.rx_antennas, radio, scenario.first_subframe().count() * cell.samples_per_subframe()));
+ }
     }
   }
 
-  ue::Phy& ue_phy(int ue) override { return *phys_[ue]; }
+  ue::Phy& ue_phy(int ue, int place) override { return *phys_[ue][place]; }
   void start(lte::Tti first) override { enb_->start(first); }
   void step_enb(lte::Tti tti) override { enb_->step(tti); }
   void finish() override {
-    if (recorder_) recorder_->stop();
+    for (radio::Recorder& recorder : recorders_) recorder.stop();
   }
   enb::Percentiles tti_us() const override { return enb_->metrics().tti_us; }
 
  private:
   std::deque<radio::Loopback> loopbacks_;
-  std::optional<radio::Recorder> recorder_;
+  std::deque<radio::Recorder> recorders_;
   std::optional<enb::Enb> enb_;
-  std::vector<std::unique_ptr<ue::Phy>> phys_;
+  std::vector<std::vector<std::unique_ptr<ue::Phy>>> phys_;
 };
 
 }  // namespace

@@ -10,7 +10,7 @@
 namespace ebb::sim {
 
 /// The eNB's flow graph and the UEs' PHYs, on loopback radios. Unless `record` is empty, it names a SigMF
-/// recording of the primary carrier.
+/// recording of each carrier.
 std::unique_ptr<Air> make_sample_air(const Scenario& scenario, mac::Mac& mac, enb::Observer& observer,
                                      enb::Workers& workers, const std::string& record);
 

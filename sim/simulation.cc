@@ -6,6 +6,7 @@
 #include "sim/ledger.h"
 #include "sim/model/model_air.h"
 #include "sim/sample_air.h"
+#include "sim/tally.h"
 #include "sim/ue_seat.h"
 
 namespace ebb::sim {
@@ -49,14 +50,14 @@ class Simulation::World final : private enb::Observer {
         workers_(options.threads, enb::Workers::Caller::helps),
         auditor_(scenario.cells[0]),
         ledger_(static_cast<int>(scenario.ues.size()), scenario.mac.max_dl_transmissions),
-        watchers_{&auditor_, &ledger_},
+        tally_(scenario_.cells), watchers_{&auditor_, &ledger_, &tally_},
         upper_(scenario_, watchers_),
         mac_(scenario_.mac, scenario_.cells, upper_) {
     watchers_.insert(watchers_.end(), options.watchers.begin(), options.watchers.end());
     upper_.attach(mac_);
     air_ = phy_ == PhyKind::model ? make_model_air(scenario_, mac_, *this)
                                   : make_sample_air(scenario_, mac_, *this, workers_, options.record);
-    for (int i = 0; i < upper_.ues(); ++i) seats_.emplace_back(scenario_, i, air_->ue_phy(i));
+    for (int i = 0; i < upper_.ues(); ++i) seats_.emplace_back(scenario_, i, *air_);
     air_->start(now_);
   }
 
@@ -74,6 +75,7 @@ class Simulation::World final : private enb::Observer {
     summary.findings = auditor_.findings();
     summary.pattern = pattern_;
     summary.frames = frames_;
+ summary.counters = tally_.counters();
     const Ledger::Balance balance = ledger_.balance(summary.mac);
     summary.discrepancies = balance.discrepancies;
     summary.dl.account = balance.cell.dl;
@@ -126,6 +128,7 @@ class Simulation::World final : private enb::Observer {
   enb::Workers workers_;
   Auditor auditor_;
   Ledger ledger_;
+ Tally tally_;
   Watchers watchers_;
   WatchedUpper upper_;
   mac::Mac mac_;

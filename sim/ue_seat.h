@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "sim/air.h"
 #include "sim/settings.h"
 #include "sim/watcher.h"
 #include "ue/ue.h"
@@ -12,14 +13,9 @@ namespace ebb::sim {
 /// eNB's count of subframes, until it is collected in order.
 class UeSeat final : private ue::Observer {
  public:
-  UeSeat(const Scenario& scenario, int index, ue::Phy& phy)
-      : index_(index), ue_(scenario.cells[0], scenario.ues[index].settings, index, scenario.seed, phy, this) {}
+  UeSeat(const Scenario& scenario, int index, Air& air);
 
-  void step(lte::Tti now) {
-    now_ = now;
-    deliveries_.clear();
-    ue_.step();
-  }
+ void step(lte::Tti now);
   /// Those of the last step.
   std::span<const Delivered> deliveries() const { return deliveries_; }
   /// Moves what the UE radiates in this subframe to `sent`.
@@ -35,6 +31,8 @@ class UeSeat final : private ue::Observer {
 
   const int index_;
   lte::Tti now_{};
+ int64_t losses_ = 0;
+ std::optional<lte::Tti> last_loss_{};
   std::vector<Sent> sent_;
   std::vector<Delivered> deliveries_;
   ue::Ue ue_;

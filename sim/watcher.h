@@ -14,12 +14,14 @@ inline Digest digest_of(std::span<const uint8_t> bytes) {
   return std::hash<std::string_view>{}({reinterpret_cast<const char*>(bytes.data()), bytes.size()});
 }
 
-/// What one software UE radiated in a subframe.
+/// What one software UE radiated in a subframe of one carrier.
 struct Sent {
   int ue = 0;  ///< Its place in the scenario.
   lte::Rnti rnti = 0;
   lte::UeTransmission transmission{};  ///< Without the bytes of its block.
   Digest digest = 0;
+ int carrier = 0;
+ bool after_loss = false;  ///< The UE's `loss` setting has lately taken a DCI or a PUSCH.
 };
 
 /// A downlink block that a software UE has decoded and passed up.
@@ -28,7 +30,8 @@ struct Delivered {
   lte::Tti tti{};
   lte::Rnti rnti = 0;
   int harq = 0;
-  Digest digest = 0;
+ Digest digest = 0;
+ int carrier = 0;
 };
 
 /// Sees both ends of a simulation, one call at a time and in an order that the seed fixes. Subframes are on the
@@ -38,7 +41,7 @@ class Watcher : public enb::Observer {
   void planned(std::span<const mac::Plan> /*plans*/) override {}
   void received(int /*carrier*/, const lte::UplinkRequest& /*request*/,
                 const lte::UplinkIndication& /*indication*/) override {}
-  /// Comes for every subframe.
+  /// Comes for every subframe. `sent` lasts until the next call.
   virtual void radiated(lte::Tti /*tti*/, std::span<const Sent> /*sent*/) {}
   virtual void delivered(const Delivered& /*block*/) {}
 

@@ -26,7 +26,7 @@ class ModelAir final : public Air {
     arrivals_.reserve(scenario.ues.size());
   }
 
-  ue::Phy& ue_phy(int ue) override { return phys_[ue]; }
+  ue::Phy& ue_phy(int ue, int /*place*/) override { return phys_[ue]; }
 
   void start(lte::Tti first) override {
     for (lte::Tti tti = first; tti < first + mac::kPlanAhead; ++tti) plan(tti);

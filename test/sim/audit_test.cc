@@ -38,7 +38,7 @@ struct Forger final : sim::Watcher {
     victim.planned({plan.get(), 1});
   }
   void radiated(lte::Tti tti, std::span<const sim::Sent> sent) override {
-    Air air(sent.begin(), sent.end());
+    air.assign(sent.begin(), sent.end());
     if (on_air) on_air(air);
     victim.radiated(tti, air);
   }
@@ -57,7 +57,8 @@ struct Forger final : sim::Watcher {
   void released(lte::Rnti rnti) override { victim.released(rnti); }
 
   sim::Watcher& victim;
-  std::unique_ptr<mac::Plan> plan = std::make_unique<mac::Plan>();
+ Air air;
+ std::unique_ptr<mac::Plan> plan = std::make_unique<mac::Plan>();
   std::function<void(Downlink&)> on_downlink;
   std::function<void(Uplink&)> on_uplink;
   std::function<void(Air&)> on_air;
