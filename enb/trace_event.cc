@@ -50,9 +50,11 @@ void write(const TraceEvent& event, const PdschEvent& pdsch, std::string& text) 
     if (pdsch.prbs.contains(prb)) prbs += ',' + std::to_string(prb);
   }
   Line line(text, "pdsch", event.tti);
- line.number("cc", event.carrier)
+  line.number("cc", event.carrier)
       .number("rnti", note.rnti)
-      .word("via", !note.cces ? "sps" : cces.set ? "epdcch" : "pdcch")
+      .word("via", !note.cces ? "sps"
+                   : cces.set ? "epdcch"
+                              : "pdcch")
       .number("cce", if_so(note.cces.has_value(), cces.first))
       .number("level", if_so(note.cces.has_value(), cces.level))
       .number("dai", if_so(note.dai != 0, note.dai))
@@ -60,7 +62,7 @@ void write(const TraceEvent& event, const PdschEvent& pdsch, std::string& text) 
       .number("retx", std::max(note.retx[0], note.retx[1]))
       .list("prb_list", prbs)
       .number("ack_tti", note.ack_tti.count());
- if (cces.set) line.number("set", *cces.set).number("aro", note.aro);
+  if (cces.set) line.number("set", *cces.set).number("aro", note.aro);
 }
 
 void write(const TraceEvent& event, const PuschEvent& pusch, std::string& text) {

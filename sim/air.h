@@ -12,7 +12,7 @@ class Air {
   virtual ~Air() = default;
 
   /// `place` counts through the UE's own `carriers`.
- virtual ue::Phy& ue_phy(int ue, int place) = 0;
+  virtual ue::Phy& ue_phy(int ue, int place) = 0;
 
   /// Has the MAC plan subframes `first` to `first` + 3. The first step is then `first`.
   virtual void start(lte::Tti first) = 0;

@@ -65,9 +65,14 @@ void Ledger::close(const Block& block, Side side, std::vector<Accounts>& account
 
 void Ledger::planned(std::span<const mac::Plan> plans) {
   now_ = plans[0].downlink.tti;
-for (int carrier = 0; carrier < static_cast<int>(plans.size()); ++carrier) {
-const lte::DownlinkRequest& request = plans[carrier].downlink;
- for (const lte::PdschTransmission& sent : request.pdsch) { for (int codeword = 0; sent.note && codeword < sent.pdsch.codewords.size(); ++codeword) { send_downlink(carrier, request, sent, codeword); } } }
+  for (int carrier = 0; carrier < static_cast<int>(plans.size()); ++carrier) {
+    const lte::DownlinkRequest& request = plans[carrier].downlink;
+    for (const lte::PdschTransmission& sent : request.pdsch) {
+      for (int codeword = 0; sent.note && codeword < sent.pdsch.codewords.size(); ++codeword) {
+        send_downlink(carrier, request, sent, codeword);
+      }
+    }
+  }
   if (now_.count() % kForgetMs != 0) return;
   std::erase_if(connections_, [&](const auto& entry) {
     const Connection& connection = entry.second;
@@ -128,9 +133,7 @@ void Ledger::delivered(const Delivered& delivery) {
   ++(delivery.tti == block->first ? account.first_successes : account.first_failures);
 }
 
-void Ledger::radiated(lte::Tti /*tti*/, std::span<const Sent> sent) {
-  on_air_ = sent;
-}
+void Ledger::radiated(lte::Tti /*tti*/, std::span<const Sent> sent) { on_air_ = sent; }
 
 void Ledger::received(int carrier, const lte::UplinkRequest& request, const lte::UplinkIndication& indication) {
   for (int i = 0; i < request.pusch.size(); ++i) {
@@ -141,8 +144,8 @@ void Ledger::received(int carrier, const lte::UplinkRequest& request, const lte:
   }
 }
 
-void Ledger::receive_uplink(int carrier, lte::Tti tti, const lte::PuschReception& reception, const lte::PuschResult& result,
-                            std::span<const uint8_t> bytes) {
+void Ledger::receive_uplink(int carrier, lte::Tti tti, const lte::PuschReception& reception,
+                            const lte::PuschResult& result, std::span<const uint8_t> bytes) {
   Connection& connection = connections_[reception.note.rnti];
   connection.active = tti;
   Process& process = connection.ul[{carrier, reception.note.harq}];
@@ -153,7 +156,7 @@ void Ledger::receive_uplink(int carrier, lte::Tti tti, const lte::PuschReception
     ++accounts_[process.back().owner].ul.retransmissions;
   }
   // The MAC does not take what it had granted to a UE that it has since released.
- if (!result.crc || (connection.released && tti - *connection.released < kGrantMs)) return;
+  if (!result.crc || (connection.released && tti - *connection.released < kGrantMs)) return;
 
   Block& block = process.back();
   Account& account = accounts_[block.owner].ul;
@@ -162,10 +165,10 @@ void Ledger::receive_uplink(int carrier, lte::Tti tti, const lte::PuschReception
     return earlier.receiver && earlier.digest == digest && !earlier.orphan;
   };
   const auto is_source = [&](const Sent& sent) {
- const auto& data = sent.transmission.pusch;
- return data && data->pusch.rnti == reception.pusch.rnti && sent.carrier == carrier && sent.digest == digest;
-};
-if (std::none_of(on_air_.begin(), on_air_.end(), is_source)) {
+    const auto& data = sent.transmission.pusch;
+    return data && data->pusch.rnti == reception.pusch.rnti && sent.carrier == carrier && sent.digest == digest;
+  };
+  if (std::none_of(on_air_.begin(), on_air_.end(), is_source)) {
     ++account.corrupt;
   } else if (block.receiver || (std::any_of(process.begin(), process.end(), same) && has_sdu(bytes))) {
     ++account.duplicates;
@@ -183,7 +186,7 @@ void Ledger::connected(int ue, lte::Rnti rnti, const lte::UeConfig& /*config*/) 
 void Ledger::released(lte::Rnti rnti) {
   Connection& connection = connections_[rnti];
   connection.ue.reset();
- connection.released = now_;
+  connection.released = now_;
   connection.active = now_;
   const auto orphan_latest = [](Process& process) {
     int count = 0;

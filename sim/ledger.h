@@ -57,17 +57,18 @@ class Ledger final : public Watcher {
   struct Connection {
     std::optional<int> ue{};
     lte::Tti active{};
- std::optional<lte::Tti> released{};
+    std::optional<lte::Tti> released{};
     /// By carrier and number.
- std::map<std::pair<int, int>, Process> dl{};
- std::map<std::pair<int, int>, Process> ul{};
+    std::map<std::pair<int, int>, Process> dl{};
+    std::map<std::pair<int, int>, Process> ul{};
   };
 
   int owner_of(const Connection& connection) const;
   Block& open(Connection& connection, Process& process, Side side, lte::Tti tti);
-  void send_downlink(int carrier, const lte::DownlinkRequest& request, const lte::PdschTransmission& sent, int codeword);
-  void receive_uplink(int carrier, lte::Tti tti, const lte::PuschReception& reception, const lte::PuschResult& result,
-                      std::span<const uint8_t> bytes);
+  void send_downlink(int carrier, const lte::DownlinkRequest& request, const lte::PdschTransmission& sent,
+                     int codeword);
+  void receive_uplink(int carrier, lte::Tti tti, const lte::PuschReception& reception,
+                      const lte::PuschResult& result, std::span<const uint8_t> bytes);
   /// Enters a block that will not be sent again.
   void close(const Block& block, Side side, std::vector<Accounts>& accounts) const;
   void settle(const Process& process, Side side, const mac::HarqStats& mac,

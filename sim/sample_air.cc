@@ -17,26 +17,28 @@ class SampleAir final : public Air {
     std::vector<enb::Carrier> carriers;
     for (const lte::Cell& cell : scenario.cells) {
       const int carrier = static_cast<int>(carriers.size());
- const radio::Neighbours neighbours(scenario.neighbours, carrier, cell, scenario.seed);
- radio::Radio* radio = &loopbacks_.emplace_back(cell, lte::mix(scenario.seed, carrier), radio::Pace::lockstep, neighbours).enb();
- if (!record.empty()) {
-   const std::string name = carrier == 0 ? record : record + "-cc" + std::to_string(carrier);
-   radio = &recorders_.emplace_back(*radio, cell, name, radio::Backlog::wait);
- }
- carriers.push_back({cell, radio});
+      const radio::Neighbours neighbours(scenario.neighbours, carrier, cell, scenario.seed);
+      radio::Radio* radio =
+          &loopbacks_.emplace_back(cell, lte::mix(scenario.seed, carrier), radio::Pace::lockstep, neighbours)
+               .enb();
+      if (!record.empty()) {
+        const std::string name = carrier == 0 ? record : record + "-cc" + std::to_string(carrier);
+        radio = &recorders_.emplace_back(*radio, cell, name, radio::Backlog::wait);
+      }
+      carriers.push_back({cell, radio});
     }
-    
+
     enb_.emplace(carriers, mac, workers,
                  enb::Enb::Options{.ue_slots = mac::ue_slots(scenario.mac), .observer = &observer});
 
-    
     for (const UeSetup& ue : scenario.ues) {
       auto& phys = phys_.emplace_back();
- for (const int carrier : ue.settings.profile.carriers) {
-  const lte::Cell& cell = scenario.cells[carrier];
-  radio::Radio& radio = loopbacks_[carrier].add_ue(ue.channel, ue.settings.rx_antennas);
-  phys.push_back(ue::make_sample_phy(cell, ue.settings.rx_antennas, radio, scenario.first_subframe().count() * cell.samples_per_subframe()));
- }
+      for (const int carrier : ue.settings.profile.carriers) {
+        const lte::Cell& cell = scenario.cells[carrier];
+        radio::Radio& radio = loopbacks_[carrier].add_ue(ue.channel, ue.settings.rx_antennas);
+        phys.push_back(ue::make_sample_phy(cell, ue.settings.rx_antennas, radio,
+                                           scenario.first_subframe().count() * cell.samples_per_subframe()));
+      }
     }
   }
 

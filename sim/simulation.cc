@@ -48,9 +48,10 @@ class Simulation::World final : private enb::Observer {
         phy_(options.phy),
         now_(scenario.first_subframe()),
         workers_(options.threads, enb::Workers::Caller::helps),
-        auditor_(scenario.cells[0]),
+        auditor_(scenario.cells),
         ledger_(static_cast<int>(scenario.ues.size()), scenario.mac.max_dl_transmissions),
-        tally_(scenario_.cells), watchers_{&auditor_, &ledger_, &tally_},
+        tally_(scenario_.cells),
+        watchers_{&auditor_, &ledger_, &tally_},
         upper_(scenario_, watchers_),
         mac_(scenario_.mac, scenario_.cells, upper_) {
     watchers_.insert(watchers_.end(), options.watchers.begin(), options.watchers.end());
@@ -75,7 +76,7 @@ class Simulation::World final : private enb::Observer {
     summary.findings = auditor_.findings();
     summary.pattern = pattern_;
     summary.frames = frames_;
- summary.counters = tally_.counters();
+    summary.counters = tally_.counters();
     const Ledger::Balance balance = ledger_.balance(summary.mac);
     summary.discrepancies = balance.discrepancies;
     summary.dl.account = balance.cell.dl;
@@ -128,7 +129,7 @@ class Simulation::World final : private enb::Observer {
   enb::Workers workers_;
   Auditor auditor_;
   Ledger ledger_;
- Tally tally_;
+  Tally tally_;
   Watchers watchers_;
   WatchedUpper upper_;
   mac::Mac mac_;

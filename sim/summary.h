@@ -38,11 +38,11 @@ struct Summary {
   mac::CellStats mac{};
   LinkSummary dl{};
   LinkSummary ul{};
- std::vector<UeSummary> ues{};
+  std::vector<UeSummary> ues{};
 
   // Only a simulation knows these.
   std::optional<Findings> findings{};
- Counters counters{};
+  Counters counters{};
   lte::Pattern pattern{};                                   ///< The primary carrier's, in the latest frame.
   std::vector<std::string> discrepancies{};                 ///< Between the ledger and the MAC.
   std::array<int64_t, lte::Pattern::kTddConfigs> frames{};  ///< Of the primary carrier, by configuration.

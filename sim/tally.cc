@@ -29,12 +29,12 @@ void Tally::connected(int /*ue*/, lte::Rnti rnti, const lte::UeConfig& config) {
 
 void Tally::received(int carrier, const lte::UplinkRequest& request, const lte::UplinkIndication& indication) {
   for (const lte::PuschReception& reception : request.pusch) {
- counters_.nonadaptive_retx += reception.note.retx > 0 && !reception.note.grant_tti ? 1 : 0;
- if (reception.pusch.uci.ack_bits == 0) continue;
- ++counters_.pusch_with_ack;
- counters_.pusch_ack_bits += reception.pusch.uci.ack_bits;
- counters_.pusch_ack_elements += phy::PuschLayout(cells_[carrier], reception.pusch).ack().symbols;
-}
+    counters_.nonadaptive_retx += reception.note.retx > 0 && !reception.note.grant_tti ? 1 : 0;
+    if (reception.pusch.uci.ack_bits == 0) continue;
+    ++counters_.pusch_with_ack;
+    counters_.pusch_ack_bits += reception.pusch.uci.ack_bits;
+    counters_.pusch_ack_elements += phy::PuschLayout(cells_[carrier], reception.pusch).ack().symbols;
+  }
   for (const Sent& sent : sent_) {
     if (sent.carrier != carrier || !reporters_.contains(sent.rnti)) continue;
     if (sent.transmission.pusch) compare_pusch(sent, request, indication);
@@ -42,13 +42,15 @@ void Tally::received(int carrier, const lte::UplinkRequest& request, const lte::
   }
 }
 
-void Tally::compare_pusch(const Sent& sent, const lte::UplinkRequest& request, const lte::UplinkIndication& indication) {
+void Tally::compare_pusch(const Sent& sent, const lte::UplinkRequest& request,
+                          const lte::UplinkIndication& indication) {
   const lte::UciFormat& format = sent.transmission.pusch->pusch.uci;
   const lte::Uci& uci = sent.transmission.uci;
   const auto* reception = std::find_if(request.pusch.begin(), request.pusch.end(),
                                        [&](const auto& entry) { return entry.note.rnti == sent.rnti; });
   const bool expected = reception != request.pusch.end();
-  const lte::PuschResult result = expected ? indication.pusch[static_cast<int>(reception - request.pusch.begin())] : lte::PuschResult{};
+  const lte::PuschResult result =
+      expected ? indication.pusch[static_cast<int>(reception - request.pusch.begin())] : lte::PuschResult{};
   if (format.ack_bits > 0) {
     const bool same_size = expected && reception->pusch.uci.ack_bits == format.ack_bits;
     count_ack(sent, same_size, result.ack_detected && result.uci.ack == uci.ack);
@@ -60,7 +62,8 @@ void Tally::compare_pusch(const Sent& sent, const lte::UplinkRequest& request, c
   if (format.cqi_bits[0] > 0) count_report(sent, result.cqi_valid && result.uci.cqi == uci.cqi);
 }
 
-void Tally::compare_pucch(const Sent& sent, const lte::UplinkRequest& request, const lte::UplinkIndication& indication) {
+void Tally::compare_pucch(const Sent& sent, const lte::UplinkRequest& request,
+                          const lte::UplinkIndication& indication) {
   const lte::UeTransmission::Control& control = *sent.transmission.pucch;
   const lte::Pucch& pucch = control.pucch;
   const lte::Uci& uci = sent.transmission.uci;
@@ -69,12 +72,14 @@ void Tally::compare_pucch(const Sent& sent, const lte::UplinkRequest& request, c
            entry.pucch.resource == pucch.resource && entry.pucch.ack_bits == pucch.ack_bits;
   });
   const bool expected = reception != request.pucch.end();
-  const lte::PucchResult result = expected ? indication.pucch[static_cast<int>(reception - request.pucch.begin())] : lte::PucchResult{};
+  const lte::PucchResult result =
+      expected ? indication.pucch[static_cast<int>(reception - request.pucch.begin())] : lte::PucchResult{};
   const bool right_ack = result.detected && result.uci.ack == uci.ack;
   if (control.carries_ack) count_ack(sent, expected, right_ack);
   // Format 3 has one payload for everything.
   if (control.carries_csi) {
-    count_report(sent, pucch.format == lte::PucchFormat::f3 ? right_ack : result.detected && result.uci.cqi == uci.cqi);
+    count_report(
+        sent, pucch.format == lte::PucchFormat::f3 ? right_ack : result.detected && result.uci.cqi == uci.cqi);
   }
 }
 
@@ -97,7 +102,8 @@ void Tally::count_report(const Sent& sent, bool right) {
   const lte::Tti tti = sent.transmission.tti;
   Reporter& reporter = reporters_.at(sent.rnti);
   for (int set = 0; set < reporter.sets.size(); ++set) {
-    if (lte::periodic_report_due(cells_[0].duplex, reporter.sets[set], tti) != lte::PeriodicReport::cqi) continue;
+    if (lte::periodic_report_due(cells_[0].duplex, reporter.sets[set], tti) != lte::PeriodicReport::cqi)
+      continue;
     const int64_t gap = tti - reporter.newest[set].value_or(tti);
     counters_.csi_age_sum[set] += gap * (gap - 1) / 2;
     counters_.csi_age_terms[set] += gap;

@@ -15,7 +15,8 @@ class Tally final : public Watcher {
 
   void planned(std::span<const mac::Plan> plans) override;
   void radiated(lte::Tti tti, std::span<const Sent> sent) override;
-  void received(int carrier, const lte::UplinkRequest& request, const lte::UplinkIndication& indication) override;
+  void received(int carrier, const lte::UplinkRequest& request,
+                const lte::UplinkIndication& indication) override;
   void connected(int ue, lte::Rnti rnti, const lte::UeConfig& config) override;
   void released(lte::Rnti rnti) override { reporters_.erase(rnti); }
 
@@ -28,8 +29,10 @@ class Tally final : public Watcher {
     std::array<std::optional<lte::Tti>, 2> newest{};
   };
 
-  void compare_pusch(const Sent& sent, const lte::UplinkRequest& request, const lte::UplinkIndication& indication);
-  void compare_pucch(const Sent& sent, const lte::UplinkRequest& request, const lte::UplinkIndication& indication);
+  void compare_pusch(const Sent& sent, const lte::UplinkRequest& request,
+                     const lte::UplinkIndication& indication);
+  void compare_pucch(const Sent& sent, const lte::UplinkRequest& request,
+                     const lte::UplinkIndication& indication);
   void count_ack(const Sent& sent, bool listened, bool right);
   void count_report(const Sent& sent, bool right);
 

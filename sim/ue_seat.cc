@@ -5,7 +5,8 @@
 namespace ebb::sim {
 namespace {
 
-/// A missed DCI can bear on a transmission this much later: a frame without its pattern, and then a HARQ-ACK window.
+/// A missed DCI can bear on a transmission this much later: a frame without its pattern, and then a HARQ-ACK
+/// window.
 constexpr int kLossReachMs = 24;
 
 std::vector<ue::Phy*> phys_of(const Scenario& scenario, int index, Air& air) {
@@ -17,7 +18,9 @@ std::vector<ue::Phy*> phys_of(const Scenario& scenario, int index, Air& air) {
 }  // namespace
 
 UeSeat::UeSeat(const Scenario& scenario, int index, Air& air)
-    : index_(index), ue_(scenario.cells, scenario.ues[index].settings, index, scenario.seed, phys_of(scenario, index, air), this) {}
+    : index_(index),
+      ue_(scenario.cells, scenario.ues[index].settings, index, scenario.seed, phys_of(scenario, index, air),
+          this) {}
 
 void UeSeat::step(lte::Tti now) {
   now_ = now;
@@ -30,13 +33,15 @@ void UeSeat::step(lte::Tti now) {
 
 void UeSeat::collect(lte::Tti tti, std::vector<Sent>& sent) {
   for (const Sent& one : sent_) {
-    if (one.transmission.tti == tti) sent.emplace_back(one).after_loss = last_loss_ && tti - *last_loss_ <= kLossReachMs;
+    if (one.transmission.tti == tti)
+      sent.emplace_back(one).after_loss = last_loss_ && tti - *last_loss_ <= kLossReachMs;
   }
   std::erase_if(sent_, [tti](const Sent& one) { return one.transmission.tti <= tti; });
 }
 
 void UeSeat::sent(int carrier, lte::Rnti rnti, const lte::UeTransmission& transmission) {
-  Sent& sent = sent_.emplace_back(Sent{.ue = index_, .rnti = rnti, .transmission = transmission, .carrier = carrier});
+  Sent& sent =
+      sent_.emplace_back(Sent{.ue = index_, .rnti = rnti, .transmission = transmission, .carrier = carrier});
   sent.transmission.tti = on_enb_count(transmission.tti);
   if (!transmission.pusch) return;
   sent.digest = digest_of(transmission.pusch->block);
@@ -48,7 +53,8 @@ void UeSeat::delivered(const ue::DeliveredBlock& block) {
                          .tti = on_enb_count(block.tti),
                          .rnti = block.rnti,
                          .harq = block.harq,
-                         .digest = digest_of(block.bytes), .carrier = block.carrier});
+                         .digest = digest_of(block.bytes),
+                         .carrier = block.carrier});
 }
 
 lte::Tti UeSeat::on_enb_count(lte::Tti tti) const {

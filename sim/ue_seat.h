@@ -15,7 +15,7 @@ class UeSeat final : private ue::Observer {
  public:
   UeSeat(const Scenario& scenario, int index, Air& air);
 
- void step(lte::Tti now);
+  void step(lte::Tti now);
   /// Those of the last step.
   std::span<const Delivered> deliveries() const { return deliveries_; }
   /// Moves what the UE radiates in this subframe to `sent`.
@@ -31,8 +31,8 @@ class UeSeat final : private ue::Observer {
 
   const int index_;
   lte::Tti now_{};
- int64_t losses_ = 0;
- std::optional<lte::Tti> last_loss_{};
+  int64_t losses_ = 0;
+  std::optional<lte::Tti> last_loss_{};
   std::vector<Sent> sent_;
   std::vector<Delivered> deliveries_;
   ue::Ue ue_;

@@ -20,8 +20,8 @@ struct Sent {
   lte::Rnti rnti = 0;
   lte::UeTransmission transmission{};  ///< Without the bytes of its block.
   Digest digest = 0;
- int carrier = 0;
- bool after_loss = false;  ///< The UE's `loss` setting has lately taken a DCI or a PUSCH.
+  int carrier = 0;
+  bool after_loss = false;  ///< The UE's `loss` setting has lately taken a DCI or a PUSCH.
 };
 
 /// A downlink block that a software UE has decoded and passed up.
@@ -30,8 +30,8 @@ struct Delivered {
   lte::Tti tti{};
   lte::Rnti rnti = 0;
   int harq = 0;
- Digest digest = 0;
- int carrier = 0;
+  Digest digest = 0;
+  int carrier = 0;
 };
 
 /// Sees both ends of a simulation, one call at a time and in an order that the seed fixes. Subframes are on the

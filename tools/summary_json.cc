@@ -59,26 +59,23 @@ Json access_json(const mac::CellStats& mac) {
 
 Json counters_json(const sim::Summary& summary) {
   const sim::Counters& counters = summary.counters;
-  return {{"dl_subframes", counters.dl_subframes},
-          {"uplink_subframes", summary.mac.uplink_subframes},
-          {"pucch_prbs", summary.mac.pucch_prbs},
-          {"dcis", summary.mac.dcis},
-          {"blocked_dcis", summary.mac.blocked_dcis},
-{"ul_dcis", counters.ul_dcis},
-{"epdcch_dcis", counters.epdcch_dcis},
-{"nonadaptive_retx", counters.nonadaptive_retx},
-{"overlay_indicators", counters.overlay_indicators},
-{"pusch_with_ack", counters.pusch_with_ack},
-{"pusch_ack_bits", counters.pusch_ack_bits},
-{"pusch_ack_elements", counters.pusch_ack_elements},
-{"acks_sent", counters.acks_sent},
-{"ack_errors", counters.ack_errors},
-{"csi_reports", counters.csi_reports},
-{"csi_errors", counters.csi_errors},
-{"disagreements", counters.disagreements},
-{"size_disagreements", counters.size_disagreements},
-{"unexplained_disagreements", counters.unexplained_disagreements},
-{"csi_age_ms", Json::array().push(figure(counters.csi_age_ms(0))).push(figure(counters.csi_age_ms(1)))}};
+  return {
+      {"dl_subframes", counters.dl_subframes},
+      {"ul_dcis", counters.ul_dcis},
+      {"epdcch_dcis", counters.epdcch_dcis},
+      {"nonadaptive_retx", counters.nonadaptive_retx},
+      {"overlay_indicators", counters.overlay_indicators},
+      {"pusch_with_ack", counters.pusch_with_ack},
+      {"pusch_ack_bits", counters.pusch_ack_bits},
+      {"pusch_ack_elements", counters.pusch_ack_elements},
+      {"acks_sent", counters.acks_sent},
+      {"ack_errors", counters.ack_errors},
+      {"csi_reports", counters.csi_reports},
+      {"csi_errors", counters.csi_errors},
+      {"disagreements", counters.disagreements},
+      {"size_disagreements", counters.size_disagreements},
+      {"unexplained_disagreements", counters.unexplained_disagreements},
+      {"csi_age_ms", Json::array().push(figure(counters.csi_age_ms(0))).push(figure(counters.csi_age_ms(1)))}};
 }
 
 Json audit_json(const sim::Findings& findings) {
@@ -118,7 +115,8 @@ Json summary_json(const sim::Summary& summary) {
         .set("ledger", {{"dl", account_json(summary.dl.account)},
                         {"ul", account_json(summary.ul.account)},
                         {"discrepancies", summary.discrepancies}})
-        .set("counters", counters_json(summary)).set("audit", audit_json(*summary.findings));
+        .set("counters", counters_json(summary))
+        .set("audit", audit_json(*summary.findings));
   }
   return json.set("ues", ues);
 }

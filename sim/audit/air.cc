@@ -8,54 +8,59 @@ namespace {
 
 struct Signal {
   lte::Rnti rnti = 0;
+  int carrier = 0;
   lte::PrbSet prbs{};
   std::optional<PucchPlace> place{};  ///< None for a PUSCH.
   bool asked = false;
 };
 
-Signal pusch_signal(Books& books, const Page& page, const Sent& sent) {
+Signal pusch_signal(Books& books, lte::Tti tti, const Sheet& sheet, const Sent& sent) {
   // A connected UE sends Msg3 under its temporary RNTI.
   const lte::Rnti rnti = books.c_rnti(sent.transmission.pusch->pusch.rnti);
   const lte::PrbRange prbs = sent.transmission.pusch->pusch.prbs;
-  const lte::PuschReception* reception = page.pusch_of(rnti);
-  Signal signal{.rnti = rnti, .prbs = lte::PrbSet(prbs), .asked = reception && reception->pusch.prbs == prbs};
-  const auto owed = page.puschs.find(rnti);
-  if (!reception && owed != page.puschs.end() && owed->second.cause == OwedPusch::Cause::nack &&
+  const lte::PuschReception* reception = sheet.pusch_of(rnti);
+  Signal signal{.rnti = rnti,
+                .carrier = sent.carrier,
+                .prbs = lte::PrbSet(prbs),
+                .asked = reception && reception->pusch.prbs == prbs};
+  const auto owed = sheet.puschs.find(rnti);
+  if (!reception && owed != sheet.puschs.end() && owed->second.cause == OwedPusch::Cause::nack &&
       owed->second.prbs == prbs && !books.is_excused(rnti)) {
-    books.findings.add(is_uplink(page.config, *page.tti) ? Check::grant_timing : Check::direction, *page.tti,
-                       rnti, "a NACK asked for a retransmission that has no place");
+    books.findings.add(is_uplink(sheet.config, tti) ? Check::grant_timing : Check::direction, tti, rnti,
+                       "a NACK asked for a retransmission that has no place");
     signal.asked = true;
   }
   return signal;
 }
 
-Signal pucch_signal(Books& books, const Page& page, const Sent& sent) {
+Signal pucch_signal(Books& books, lte::Tti tti, const Sheet& sheet, const Sent& sent) {
   const lte::UeTransmission::Control& control = *sent.transmission.pucch;
   const PucchPlace place = place_of(control.pucch);
-  bool asked = std::any_of(page.heard_pucchs.begin(), page.heard_pucchs.end(), [&](const lte::Pucch& pucch) {
+  bool asked = std::any_of(sheet.heard_pucchs.begin(), sheet.heard_pucchs.end(), [&](const lte::Pucch& pucch) {
     return pucch.rnti == sent.rnti && place_of(pucch) == place;
   });
   // The eNB hands out the periodic resources, so it answers for them whether it listens or not.
-  if (!control.carries_ack && books.ue(sent.rnti) && !page.pusch_of(sent.rnti)) {
-    asked |= !books.require(is_uplink(page.config, *page.tti), Check::direction, *page.tti, sent.rnti,
+  if (!control.carries_ack && books.ue(sent.rnti) && !sheet.pusch_of(sent.rnti)) {
+    asked |= !books.require(is_uplink(sheet.config, tti), Check::direction, tti, sent.rnti,
                             "a periodic PUCCH in a downlink subframe");
   }
-  return {.rnti = sent.rnti, .prbs = pucch_prbs(books.cell, place), .place = place, .asked = asked};
+  return {.rnti = sent.rnti, .prbs = pucch_prbs(books.cells[0], place), .place = place, .asked = asked};
 }
 
-void check_preamble(Books& books, const Page& page, const lte::PrachOccasion& occasion) {
-  if (std::any_of(page.heard_prachs.begin(), page.heard_prachs.end(),
+void check_preamble(Books& books, lte::Tti tti, const Sheet& sheet, const lte::PrachOccasion& occasion) {
+  if (std::any_of(sheet.heard_prachs.begin(), sheet.heard_prachs.end(),
                   [&](const lte::PrachOccasion& heard) { return heard.first_prb == occasion.first_prb; })) {
     return;
   }
   ++books.findings.mishaps.unheard_preambles;
-  books.require(books.cell.eimta.has_value(), Check::pusch_overlap, *page.tti, 0,
-                "a PRACH occasion is not kept");
+  books.require(books.cells[0].eimta.has_value(), Check::pusch_overlap, tti, 0, "a PRACH occasion is not kept");
 }
 
 void check_pair(Books& books, lte::Tti tti, const Signal& a, const Signal& b) {
   const bool both_pucch = a.place && b.place;
-  if (!a.prbs.overlaps(b.prbs) || (both_pucch && !interfere(books.cell, *a.place, *b.place))) return;
+  if (a.carrier != b.carrier || !a.prbs.overlaps(b.prbs) ||
+      (both_pucch && !interfere(books.cells[0], *a.place, *b.place)))
+    return;
   if (a.rnti == b.rnti) {
     ++books.findings.mishaps.contentions;
   } else if (!a.asked || !b.asked) {
@@ -69,15 +74,21 @@ void check_pair(Books& books, lte::Tti tti, const Signal& a, const Signal& b) {
 }  // namespace
 
 void audit_air(Books& books, lte::Tti tti, std::span<const Sent> sent) {
-  const Page& page = books.page(tti);
   std::vector<Signal> signals;
   for (const Sent& one : sent) {
+    const Sheet& sheet = books.sheet(tti, one.carrier);
     const lte::UeTransmission& transmission = one.transmission;
-    if (transmission.pusch) signals.push_back(pusch_signal(books, page, one));
-    if (transmission.pucch) signals.push_back(pucch_signal(books, page, one));
-    if (transmission.preamble) check_preamble(books, page, transmission.preamble->occasion);
+    if (transmission.pusch) signals.push_back(pusch_signal(books, tti, sheet, one));
+    if (transmission.pucch) signals.push_back(pucch_signal(books, tti, sheet, one));
+    if (transmission.pucch && transmission.pucch->pucch.wide != lte::WideFormat3::off) {
+      Signal second = signals.back();
+      second.place->resource += lte::kWideFormat3Step;
+      second.prbs = pucch_prbs(books.cells[0], *second.place);
+      signals.push_back(second);
+    }
+    if (transmission.preamble) check_preamble(books, tti, sheet, transmission.preamble->occasion);
     if (!transmission.srs.empty() && books.ue(one.rnti)) {
-      books.require(is_uplink(page.config, tti) || is_special(page.config, tti), Check::direction, tti,
+      books.require(is_uplink(sheet.config, tti) || is_special(sheet.config, tti), Check::direction, tti,
                     one.rnti, "a sounding in a downlink subframe");
     }
   }

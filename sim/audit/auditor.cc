@@ -4,26 +4,34 @@
 
 namespace ebb::sim {
 
-Auditor::Auditor(const lte::Cell& cell) : books_(std::make_unique<audit::Books>()) { books_->cell = cell; }
+Auditor::Auditor(std::span<const lte::Cell> cells) : books_(std::make_unique<audit::Books>()) {
+  books_->cells.assign(cells.begin(), cells.end());
+}
 
 Auditor::~Auditor() = default;
 
 void Auditor::planned(std::span<const mac::Plan> plans) {
-  audit::audit_downlink(*books_, plans[0].downlink);
-  audit::audit_phichs(*books_, plans[0].downlink);
-  audit::audit_uplink(*books_, plans[0].uplink);
+  const int carriers = static_cast<int>(plans.size());
+  const std::vector<audit::Message> messages = audit::audit_control(*books_, plans);
+  for (int i = 0; i < carriers; ++i) audit::audit_pdschs(*books_, i, plans[i].downlink, messages);
+  for (const audit::Message& message : messages) {
+    if (message.dci.format == lte::DciFormat::f0) audit::audit_grant(*books_, plans[0].downlink.tti, message);
+  }
+  for (int i = 0; i < carriers; ++i) audit::audit_phichs(*books_, i, plans[i].downlink);
+  audit::audit_uplink(*books_, plans);
   for (auto& [rnti, left] : books_->grace) --left;
   std::erase_if(books_->grace, [](const auto& entry) { return entry.second == 0; });
 }
 
 void Auditor::received(int carrier, const lte::UplinkRequest& request,
                        const lte::UplinkIndication& indication) {
-  if (carrier != 0) return;
-  for (audit::OwedPhich& owed : books_->page(audit::phich_subframe(books_->sib1(), request.tti)).phichs) {
-    for (int i = 0; i < request.pusch.size(); ++i) {
-      if (owed.pusch_tti == request.tti && owed.rnti == request.pusch[i].note.rnti) {
-        owed.heard = owed.heard || indication.pusch[i].detected;
-      }
+  for (int i = 0; i < request.pusch.size(); ++i) {
+    const lte::Rnti rnti = request.pusch[i].note.rnti;
+    const audit::Terms terms = books_->terms(rnti, carrier);
+    for (audit::OwedPhich& owed :
+         books_->sheet(audit::phich_subframe(terms.ul_reference, request.tti), terms.control).phichs) {
+      if (owed.rnti == rnti && owed.carrier == carrier && owed.pusch_tti == request.tti)
+        owed.heard = indication.pusch[i].detected;
     }
   }
 }

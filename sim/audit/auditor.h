@@ -11,11 +11,11 @@ namespace audit {
 struct Books;
 }
 
-/// Checks every subframe of the primary carrier against the standard. It reads the bits of each DCI, knows
+/// Checks every subframe against the standard. It reads the bits of each DCI, knows
 /// nothing of the scheduler, and has its own tables for timing and resources.
 class Auditor final : public Watcher {
  public:
-  explicit Auditor(const lte::Cell& cell);
+  explicit Auditor(std::span<const lte::Cell> cells);
   ~Auditor() override;
 
   void planned(std::span<const mac::Plan> plans) override;

@@ -102,8 +102,6 @@ bool has_normal_prefix(const lte::Cell& cell) { return cell.cyclic_prefix == lte
 /// ⌈N_g · N_RB / 8⌉: the PHICH's triples of resource element groups, before m_i.
 int phich_units(const lte::Cell& cell) { return (static_cast<int>(cell.phich.ng) * cell.prbs + 47) / 48; }
 
-int control_symbols(const lte::Cell& cell, int cfi) { return cell.prbs <= 10 ? cfi + 1 : cfi; }
-
 /// I_PHICH
 bool uses_second_phich_groups(int config, Tti pusch) { return config == 0 && pusch.subframe() % 5 == 4; }
 
@@ -141,6 +139,24 @@ bool may_be_in_force(const lte::Cell& cell, int config) {
   return true;
 }
 
+int dl_reference(int primary, int secondary, bool cross_scheduled) {
+  if (cross_scheduled || primary == kFdd) return primary;
+  // Sets 1 to 3 each name the configuration with the least downlink that has all of both cells'.
+  for (const int config : {0, 6, 1, 3, 2, 4}) {
+    bool covers = true;
+    for (Tti tti; tti < Tti(10); ++tti)
+      covers &= is_downlink(config, tti) || !(is_downlink(primary, tti) || is_downlink(secondary, tti));
+    if (covers) return config;
+  }
+  return 5;
+}
+
+int ul_reference(int scheduling, int scheduled) {
+  constexpr std::array<std::string_view, 7> kReferences = {"0113116", "0113116", "0123426", "0123336",
+                                                           "0123446", "0123456", "0113416"};
+  return scheduling == kFdd ? kFdd : kReferences[scheduling][scheduled] - '0';
+}
+
 bool dwpts_has_pdsch(const lte::Cell& cell) {
   const int config = cell.tdd.special_subframe;
   return config != 0 && config != (has_normal_prefix(cell) ? 5 : 4);
@@ -153,6 +169,8 @@ bool is_cfi_allowed(const lte::Cell& cell, Tti tti, int cfi) {
   return cfi >= 1 && cfi <= 3 && symbols >= least && (!brief || symbols <= 2);
 }
 
+int control_symbols(const lte::Cell& cell, int cfi) { return cell.prbs <= 10 ? cfi + 1 : cfi; }
+
 int cce_count(const lte::Cell& cell, Tti tti, int cfi) {
   int groups = 0;
   for (int symbol = 0; symbol < control_symbols(cell, cfi); ++symbol) {
@@ -163,7 +181,7 @@ int cce_count(const lte::Cell& cell, Tti tti, int cfi) {
   return (groups - pcfich - 3 * kPhichFactor[broadcast_config(cell)][tti.subframe()] * phich_units(cell)) / 9;
 }
 
-bool is_candidate(int cce_count, Tti tti, std::optional<lte::Rnti> rnti, lte::CceRange cces) {
+bool is_candidate(int cce_count, Tti tti, std::optional<lte::Rnti> rnti, lte::CceRange cces, int cif) {
   int candidates = 0;
   if (cces.level == 1 || cces.level == 2) candidates = rnti ? 6 : 0;
   if (cces.level == 4) candidates = rnti ? 2 : 4;
@@ -171,7 +189,7 @@ bool is_candidate(int cce_count, Tti tti, std::optional<lte::Rnti> rnti, lte::Cc
   int64_t hash = rnti.value_or(0);  // Y_k
   for (int k = 0; k <= tti.subframe(); ++k) hash = hash * 39827 % 65537;
   for (int m = 0; m < candidates && cces.level <= cce_count; ++m) {
-    if (cces.first == cces.level * ((hash + m) % (cce_count / cces.level))) return true;
+    if (cces.first == cces.level * ((hash + m + candidates * cif) % (cce_count / cces.level))) return true;
   }
   return false;
 }
@@ -184,16 +202,36 @@ std::optional<Tti> ack_subframe(int config, Tti downlink) {
   return std::nullopt;
 }
 
-int ack_window_size(int config, Tti uplink) { return association(0, config, uplink).size(); }
+Window ack_window(int config, Tti uplink) {
+  Window window;
+  for (const int k : association(0, config, uplink)) window.push_back(uplink - k);
+  std::sort(window.begin(), window.end());
+  return window;
+}
+
+Window resource_order(const lte::Cell& cell, Tti uplink) {
+  Window window;
+  for (const int k : association(0, broadcast_config(cell), uplink)) window.push_back(uplink - k);
+  if (!cell.eimta) return window;
+  for (const int k : association(cell.eimta->dl_reference, cell.tdd.config, uplink))
+    window.push_back(uplink - k);
+  return window;
+}
 
 int downlink_processes(int config) { return std::array{4, 7, 10, 9, 12, 15, 6, 8}[config]; }
 
-int implicit_resource(const lte::Cell& cell, Tti downlink, Tti uplink, int first_cce) {
+int implicit_resource(const lte::Cell& cell, Tti downlink, Tti uplink, int first_cce, bool stacked) {
   KSet set = association(0, broadcast_config(cell), uplink);
   int offset = cell.pucch.n1_an;
   if (cell.eimta && place_in(set, uplink - downlink) == set.size()) {
+    if (!stacked) offset = cell.pucch.nka_an;
+    for (const int k : stacked ? set : KSet{}) {
+      int cfi = 3;
+      while (!is_cfi_allowed(cell, uplink - k, cfi)) --cfi;
+      offset = std::max(offset,
+                        implicit_resource(cell, uplink - k, uplink, cce_count(cell, uplink - k, cfi) - 1) + 1);
+    }
     set = association(cell.eimta->dl_reference, cell.tdd.config, uplink);
-    offset = cell.pucch.nka_an;
   }
   const int m = place_in(set, uplink - downlink);
   const auto boundary = [&](int c) { return std::max(0, cell.prbs * (12 * c - 4) / 36); };  // N_c
@@ -225,11 +263,15 @@ lte::PrbRange range_of(int cell_prbs, int riv) {
 
 Tti phich_subframe(int config, Tti pusch) { return pusch + kPhichDelay[config][pusch.subframe()]; }
 
-lte::PhichResource phich_resource(const lte::Cell& cell, Tti pusch, int first_prb, int dmrs_field) {
+std::optional<lte::PhichResource> phich_resource(const lte::Cell& cell, int config, Tti pusch, int first_prb,
+                                                 int dmrs_field) {
+  const int half = uses_second_phich_groups(config, pusch) ? 1 : 0;
+  if (kPhichFactor[broadcast_config(cell)][phich_subframe(config, pusch).subframe()] <= half)
+    return std::nullopt;
   const int groups = phich_units(cell) * (has_normal_prefix(cell) ? 1 : 2);
   const int sequences = has_normal_prefix(cell) ? 8 : 4;
-  const int first_group = uses_second_phich_groups(broadcast_config(cell), pusch) ? groups : 0;
-  return {first_group + (first_prb + dmrs_field) % groups, (first_prb / groups + dmrs_field) % sequences};
+  return lte::PhichResource{half * groups + (first_prb + dmrs_field) % groups,
+                            (first_prb / groups + dmrs_field) % sequences};
 }
 
 Tti retransmission_subframe(int config, Tti pusch) {

@@ -19,24 +19,34 @@ bool is_uplink(int config, lte::Tti tti);
 bool is_special(int config, lte::Tti tti);
 /// Whether the cell may have this configuration in force (TS 36.213 §13.1).
 bool may_be_in_force(const lte::Cell& cell, int config);
+/// The configuration that times a secondary cell's HARQ-ACK (TS 36.213 Table 10.2-1), and the one that times
+/// the grants and PHICHs of a cell that another schedules (Table 8-0A).
+int dl_reference(int primary, int secondary, bool cross_scheduled);
+int ul_reference(int scheduling, int scheduled);
 /// Whether DwPTS is long enough for a PDSCH (TS 36.213 §7.1).
 bool dwpts_has_pdsch(const lte::Cell& cell);
 
 /// TS 36.211 Tables 6.7-1 and 6.9.3-1.
 bool is_cfi_allowed(const lte::Cell& cell, lte::Tti tti, int cfi);
+int control_symbols(const lte::Cell& cell, int cfi);
 /// TS 36.211 §6.8.1.
 int cce_count(const lte::Cell& cell, lte::Tti tti, int cfi);
 /// TS 36.213 §9.1.1. With no `rnti`, the common search space.
-bool is_candidate(int cce_count, lte::Tti tti, std::optional<lte::Rnti> rnti, lte::CceRange cces);
+bool is_candidate(int cce_count, lte::Tti tti, std::optional<lte::Rnti> rnti, lte::CceRange cces, int cif = 0);
 
 /// The uplink subframe that acknowledges a downlink subframe (TS 36.213 §10.2), if the configuration has one.
 std::optional<lte::Tti> ack_subframe(int config, lte::Tti downlink);
-/// M: how many subframes an uplink subframe acknowledges.
-int ack_window_size(int config, lte::Tti uplink);
+using Window = lte::Bounded<lte::Tti, 9>;
+/// The subframes that an uplink subframe acknowledges, in order of time.
+Window ack_window(int config, lte::Tti uplink);
+/// The same on the primary cell in the order of their PUCCH resources: SIB1's K, and then K^A.
+Window resource_order(const lte::Cell& cell, lte::Tti uplink);
 /// TS 36.213 Table 7-1.
 int downlink_processes(int config);
-/// The n_PUCCH^(1) that follows from a DCI (TS 36.213 §10.1.2.1, §10.1.3.1).
-int implicit_resource(const lte::Cell& cell, lte::Tti downlink, lte::Tti uplink, int first_cce);
+/// The n_PUCCH^(1) that follows from a DCI (TS 36.213 §10.1.2.1, §10.1.3.1). With `stacked`, those of K^A start
+/// where those of SIB1's K end.
+int implicit_resource(const lte::Cell& cell, lte::Tti downlink, lte::Tti uplink, int first_cce,
+                      bool stacked = false);
 
 /// Where a DCI 0 puts its PUSCHs (TS 36.213 §8.0); nowhere if this subframe carries no grants.
 lte::Bounded<lte::Tti, 2> granted_subframes(int config, lte::Tti grant, int ul_index);
@@ -46,7 +56,9 @@ lte::Tti msg3_subframe(int config, lte::Tti response, bool delayed);
 lte::PrbRange range_of(int cell_prbs, int riv);
 /// TS 36.213 §9.1.2.
 lte::Tti phich_subframe(int config, lte::Tti pusch);
-lte::PhichResource phich_resource(const lte::Cell& cell, lte::Tti pusch, int first_prb, int dmrs_field);
+/// On the scheduling `cell`, for a PUSCH that `config` times; none if that subframe lacks the groups.
+std::optional<lte::PhichResource> phich_resource(const lte::Cell& cell, int config, lte::Tti pusch,
+                                                 int first_prb, int dmrs_field);
 /// Where a NACK on that PHICH puts the retransmission (TS 36.213 §8.0).
 lte::Tti retransmission_subframe(int config, lte::Tti pusch);
 

@@ -6,30 +6,33 @@ namespace {
 using lte::Rnti;
 using lte::Tti;
 
-/// What the eNB means to receive in one subframe.
+/// What the eNB means to receive in one subframe of one carrier.
 class UplinkAudit {
  public:
-  UplinkAudit(Books& books, const lte::UplinkRequest& request)
-      : books_(books), cell_(books.cell), request_(request), tti_(request.tti), page_(books.page(tti_)) {}
+  UplinkAudit(Books& books, int carrier, const lte::UplinkRequest& request)
+      : books_(books),
+        carrier_(carrier),
+        cell_(books.cells[carrier]),
+        request_(request),
+        tti_(request.tti),
+        page_(books.page(tti_)),
+        sheet_(page_.sheets[carrier]) {}
 
   void run() {
-    page_.heard_puschs.assign(request_.pusch.begin(), request_.pusch.end());
-    page_.heard_prachs.assign(request_.prach.begin(), request_.prach.end());
-    for (const lte::PucchReception& reception : request_.pucch) page_.heard_pucchs.push_back(reception.pucch);
-    if (!is_uplink(page_.config, tti_)) return check_silence();
+    if (!is_uplink(sheet_.config, tti_)) return check_silence();
 
     for (const lte::PrachOccasion& occasion : request_.prach) {
       for (int i = 0; i < preamble_subframes(cell_); ++i) {
-        books_.page(tti_ + i).prach |= lte::PrbSet({occasion.first_prb, 6});
+        books_.sheet(tti_ + i, carrier_).prach |= lte::PrbSet({occasion.first_prb, 6});
       }
     }
     for (const auto& [rnti, owed] : page_.acks) {
-      if (!books_.is_excused(rnti)) check_ack(rnti, owed);
+      if (carrier_ == 0 && !books_.is_excused(rnti)) check_ack(rnti, owed);
     }
-    for (const lte::Pucch& pucch : page_.heard_pucchs) check_pucch(pucch);
-    for (const auto& [rnti, owed] : page_.puschs) {
+    for (const lte::Pucch& pucch : sheet_.heard_pucchs) check_pucch(pucch);
+    for (const auto& [rnti, owed] : sheet_.puschs) {
       // After a last transmission a NACK asks for nothing, so only the air tells whether it did.
-      require(page_.pusch_of(rnti) || owed.cause == OwedPusch::Cause::nack || books_.is_excused(rnti),
+      require(sheet_.pusch_of(rnti) || owed.cause == OwedPusch::Cause::nack || books_.is_excused(rnti),
               Check::grant_timing, rnti, "a granted PUSCH is not received");
     }
     for (const lte::PuschReception& reception : request_.pusch) check_pusch(reception);
@@ -42,14 +45,15 @@ class UplinkAudit {
   }
 
   void check_silence() {
-    const bool uppts = is_special(page_.config, tti_);
+    const bool uppts = is_special(sheet_.config, tti_);
     require(request_.pusch.empty() && request_.pucch.empty() && (uppts || request_.srs.empty()) &&
                 (request_.prach.empty() || (uppts && preamble_subframes(cell_) == 0)),
             Check::direction, 0, "an uplink channel is expected in a downlink subframe");
     for (const auto& [rnti, owed] : page_.acks) {
-      require(books_.is_excused(rnti), Check::direction, rnti, "HARQ-ACK is due in a downlink subframe");
+      require(carrier_ != 0 || books_.is_excused(rnti), Check::direction, rnti,
+              "HARQ-ACK is due in a downlink subframe");
     }
-    for (const auto& [rnti, owed] : page_.puschs) {
+    for (const auto& [rnti, owed] : sheet_.puschs) {
       require(owed.cause == OwedPusch::Cause::nack || books_.is_excused(rnti), Check::direction, rnti,
               "a PUSCH is granted in a downlink subframe");
     }
@@ -72,40 +76,55 @@ class UplinkAudit {
   }
 
   void check_ack(Rnti rnti, const OwedAcks& owed) {
-    if (const lte::PuschReception* reception = page_.pusch_of(rnti)) {
-      require(reception->pusch.uci.ack_bits > 0, Check::ack_timing, rnti, "HARQ-ACK on PUSCH is not received");
+    int puschs = 0;
+    int with_ack = 0;
+    for (const Sheet& sheet : page_.sheets) {
+      const lte::PuschReception* reception = sheet.pusch_of(rnti);
+      puschs += reception != nullptr ? 1 : 0;
+      with_ack += reception != nullptr && reception->pusch.uci.ack_bits > 0 ? 1 : 0;
+    }
+    if (with_ack > 0 || (puschs > 0 && books_.extensions(rnti).uci_on_pusch == lte::UciOnPusch::always)) {
+      require(with_ack == 1, Check::ack_timing, rnti, "HARQ-ACK on PUSCH is not received");
       return;
     }
-    // The resources that the UE may choose from if it has missed nothing (TS 36.213 §10.1.3.1, §10.1.3.2.2).
-    const KnownUe* ue = books_.ue(rnti);
-    const lte::AckMode mode = ue ? ue->config.profile.ack_mode : lte::AckMode::bundling;
-    for (const PucchPlace place : owed.places) {
-      const bool named = mode == lte::AckMode::format3 && owed.dcis > 1;
-      if (!named || place.family == PucchFamily::three) occupy(rnti, place);
-    }
+    for (const PucchPlace place : owed.certain) occupy(rnti, place);
     const auto takes_ack = [&](const lte::Pucch& pucch) {
-      const bool follows =
-          std::find(owed.places.begin(), owed.places.end(), place_of(pucch)) != owed.places.end();
-      return pucch.rnti == rnti &&
-             (follows || (family_of(pucch.format) == PucchFamily::two && pucch.ack_bits > 0));
+      return pucch.rnti == rnti && pucch.ack_bits > 0 && (leads_to(owed, pucch) || is_for_reports(pucch));
     };
-    require(std::any_of(page_.heard_pucchs.begin(), page_.heard_pucchs.end(), takes_ack), Check::ack_timing,
+    require(std::any_of(sheet_.heard_pucchs.begin(), sheet_.heard_pucchs.end(), takes_ack), Check::ack_timing,
             rnti, "HARQ-ACK on PUCCH is not received");
+  }
+
+  static bool leads_to(const OwedAcks& owed, const lte::Pucch& pucch) {
+    return std::find(owed.possible.begin(), owed.possible.end(), place_of(pucch)) != owed.possible.end();
+  }
+
+  bool is_for_reports(const lte::Pucch& pucch) {
+    const auto offer = books_.offers.find(pucch.rnti);
+    const PucchFamily family = family_of(pucch.format);
+    const bool joint = family == PucchFamily::three && cell_.extensions.joint_csi != lte::JointCsi::off;
+    if (offer == books_.offers.end() || (family != PucchFamily::two && !joint)) return false;
+    const auto& more = offer->second.more_csi;
+    return pucch.resource == offer->second.csi.resource ||
+           std::any_of(more.begin(), more.end(),
+                       [&](const auto& csi) { return csi.resource == pucch.resource; });
   }
 
   void check_pucch(const lte::Pucch& pucch) {
     const PucchPlace place = place_of(pucch);
     occupy(pucch.rnti, place);
-    bool its_own = books_.is_excused(pucch.rnti);
-    if (const auto owed = page_.acks.find(pucch.rnti); owed != page_.acks.end()) {
-      its_own |=
-          std::find(owed->second.places.begin(), owed->second.places.end(), place) != owed->second.places.end();
-    }
+    if (pucch.wide != lte::WideFormat3::off)
+      occupy(pucch.rnti, {place.family, place.resource + lte::kWideFormat3Step});
+    const auto owed = page_.acks.find(pucch.rnti);
+    bool its_own = books_.is_excused(pucch.rnti) || is_for_reports(pucch) ||
+                   (owed != page_.acks.end() && leads_to(owed->second, pucch));
     if (const auto offer = books_.offers.find(pucch.rnti); offer != books_.offers.end()) {
-      its_own |= place == PucchPlace{PucchFamily::one, offer->second.sr.resource} ||
-                 place == PucchPlace{PucchFamily::two, offer->second.csi.resource};
+      its_own |= place == PucchPlace{PucchFamily::one, offer->second.sr.resource};
+      its_own |= place == PucchPlace{PucchFamily::one, offer->second.pattern_ack} &&
+                 cell_.extensions.pattern_ack == lte::PatternAck::resource;
     }
-    require(its_own, Check::pucch_resource, pucch.rnti, "a PUCCH is expected where nothing leads the UE");
+    require(its_own && carrier_ == 0, Check::pucch_resource, pucch.rnti,
+            "a PUCCH is expected where nothing leads the UE");
   }
 
   void check_pusch(const lte::PuschReception& reception) {
@@ -118,28 +137,50 @@ class UplinkAudit {
     const lte::PrbSet prbs(pusch.prbs);
     require(!prbs.overlaps(pusch_prbs_), Check::pusch_overlap, rnti, "two PUSCHs share a PRB");
     require(!prbs.overlaps(pucch_prbs_), Check::pusch_overlap, rnti, "a PUSCH on a PRB of the PUCCH");
-    require(!prbs.overlaps(page_.prach), Check::pusch_overlap, rnti, "a PUSCH on a PRB of the PRACH");
+    require(!prbs.overlaps(sheet_.prach), Check::pusch_overlap, rnti, "a PUSCH on a PRB of the PRACH");
     pusch_prbs_ |= prbs;
-    require(page_.pusch_of(rnti)->pusch.prbs == pusch.prbs, Check::grant_timing, rnti, "two PUSCHs of one UE");
+    require(sheet_.pusch_of(rnti)->pusch.prbs == pusch.prbs, Check::grant_timing, rnti, "two PUSCHs of one UE");
 
-    if (const auto found = page_.puschs.find(rnti); found != page_.puschs.end()) {
+    if (const auto found = sheet_.puschs.find(rnti); found != sheet_.puschs.end()) {
       check_against(reception, found->second);
     } else {
       require(is_sps_occasion(rnti) || books_.is_excused(rnti), Check::grant_timing, rnti,
               "a PUSCH that nothing asked for");
     }
-    if (pusch.block.bits == 0) return;
-    books_.page(phich_subframe(books_.sib1(), tti_))
+    const lte::UeProfile& profile = books_.profile(rnti);
+    if (carrier_ != 0 && !books_.is_excused(rnti)) {
+      require(profile.ul_aggregation &&
+                  (!profile.half_duplex || is_uplink(books_.seen_config(rnti, 0, tti_), tti_)),
+              Check::direction, rnti, "a PUSCH on a secondary cell that the UE cannot send");
+    }
+    if (pusch.block.bits > 0 && !books_.is_excused(rnti)) book_phich(rnti, pusch);
+  }
+
+  void book_phich(Rnti rnti, const lte::Pusch& pusch) {
+    const Terms terms = books_.terms(rnti, carrier_);
+    const lte::Cell& control = books_.cells[terms.control];
+    const lte::Extensions& extensions = books_.extensions(rnti);
+    const auto resource = phich_resource(control, terms.ul_reference, tti_, pusch.prbs.start, pusch.dmrs_field);
+    // Without one the UE holds its block (TS 36.213 §8.3).
+    if (!resource && !extensions.phich_overlay) return;
+    lte::PhichResource overlay{.sequence = (pusch.prbs.start + pusch.dmrs_field) %
+                                           (control.cyclic_prefix == lte::CyclicPrefix::normal ? 6 : 2)};
+    if (extensions.overlay_mapping == lte::OverlayMapping::signalled)
+      overlay.sequence = books_.ue(rnti)->config.resources.overlay_sequence;
+    books_.sheet(phich_subframe(terms.ul_reference, tti_), terms.control)
         .phichs.push_back({.rnti = rnti,
+                           .carrier = carrier_,
                            .pusch_tti = tti_,
+                           .again = retransmission_subframe(terms.ul_reference, tti_),
                            .prbs = pusch.prbs,
-                           .resource = phich_resource(cell_, tti_, pusch.prbs.start, pusch.dmrs_field)});
+                           .resource = resource.value_or(overlay),
+                           .overlay = !resource});
   }
 
   /// TS 36.321 §5.10.2. In TDD the interval is rounded down to whole frames.
   bool is_sps_occasion(Rnti rnti) {
     const KnownUe* ue = books_.ue(rnti);
-    if (!ue || !ue->ul_sps_start || !ue->config.profile.ul_sps) return false;
+    if (carrier_ != 0 || !ue || !ue->ul_sps_start || !ue->config.profile.ul_sps) return false;
     const int interval = ue->config.profile.ul_sps->interval_ms;
     return (tti_ - *ue->ul_sps_start) % (cell_.is_tdd() ? interval / 10 * 10 : interval) == 0;
   }
@@ -153,24 +194,11 @@ class UplinkAudit {
     if (owed.cause != OwedPusch::Cause::dci) return;
     require(reception.note.grant_tti == owed.asked, Check::grant_timing, rnti,
             "the trace differs from the DCI");
-    if (books_.sib1() == 0 || books_.sib1() == kFdd || !books_.ue(rnti)) return;
-    require(reception.note.ul_dai.value_or(owed.ul_dai) == owed.ul_dai, Check::ul_dai, rnti,
+    if (!owed.ul_dai || !books_.ue(rnti)) return;
+    require(reception.note.ul_dai.value_or(*owed.ul_dai) == owed.ul_dai, Check::ul_dai, rnti,
             "the trace differs from the DCI");
-    require(is_right_ul_dai(reception, owed.ul_dai), Check::ul_dai, rnti, "the UL DAI miscounts the window");
-  }
-
-  /// TS 36.213 §7.3.2.
-  bool is_right_ul_dai(const lte::PuschReception& reception, int ul_dai) {
-    const Rnti rnti = reception.note.rnti;
-    const auto owed = page_.acks.find(rnti);
-    const int subframes = owed == page_.acks.end() ? 0 : owed->second.subframes;
-    const bool exact = ul_dai == (subframes + 3) % 4 + 1;
-    const bool adaptive = books_.is_adaptive(rnti);
-    if (!adaptive && books_.ue(rnti)->config.profile.ack_mode != lte::AckMode::format3) return exact;
-    // W_DAI sizes the codebook, and may have been raised for a window that was still open.
-    if (subframes == 0) return exact || adaptive;
-    if (ack_window_size(books_.reference(rnti), tti_) > 4) return reception.pusch.uci.ack_bits >= subframes;
-    return ul_dai >= subframes;
+    require(is_right_ul_dai(books_, tti_, reception, owed), Check::ul_dai, rnti,
+            "the UL DAI miscounts the window");
   }
 
   void check_soundings() {
@@ -191,10 +219,12 @@ class UplinkAudit {
   }
 
   Books& books_;
+  const int carrier_;
   const lte::Cell& cell_;
   const lte::UplinkRequest& request_;
   const Tti tti_;
-  Page& page_;
+  const Page& page_;
+  const Sheet& sheet_;
   std::vector<std::pair<Rnti, PucchPlace>> occupied_;
   lte::PrbSet pucch_prbs_;
   lte::PrbSet pusch_prbs_;
@@ -202,6 +232,15 @@ class UplinkAudit {
 
 }  // namespace
 
-void audit_uplink(Books& books, const lte::UplinkRequest& request) { UplinkAudit(books, request).run(); }
+void audit_uplink(Books& books, std::span<const mac::Plan> plans) {
+  for (int i = 0; i < static_cast<int>(plans.size()); ++i) {
+    const lte::UplinkRequest& request = plans[i].uplink;
+    Sheet& sheet = books.sheet(request.tti, i);
+    sheet.heard_puschs.assign(request.pusch.begin(), request.pusch.end());
+    sheet.heard_prachs.assign(request.prach.begin(), request.prach.end());
+    for (const lte::PucchReception& reception : request.pucch) sheet.heard_pucchs.push_back(reception.pucch);
+  }
+  for (int i = 0; i < static_cast<int>(plans.size()); ++i) UplinkAudit(books, i, plans[i].uplink).run();
+}
 
 }  // namespace ebb::sim::audit

@@ -73,7 +73,7 @@ TEST(Adaptive, AListOfPatternsIsCycledThroughAtEachPeriod) {
 /// reference configuration's own set K, as a UE in that configuration does.
 class NaiveRule final : public sim::Watcher {
  public:
-  explicit NaiveRule(const lte::Cell& cell) : auditor(cell), cell_(cell), reference_(cell) {
+  explicit NaiveRule(const lte::Cell& cell) : auditor({&cell, 1}), cell_(cell), reference_(cell) {
     reference_.tdd.config = cell.eimta->dl_reference;
     reference_.eimta.reset();
   }

@@ -57,8 +57,8 @@ struct Forger final : sim::Watcher {
   void released(lte::Rnti rnti) override { victim.released(rnti); }
 
   sim::Watcher& victim;
- Air air;
- std::unique_ptr<mac::Plan> plan = std::make_unique<mac::Plan>();
+  Air air;
+  std::unique_ptr<mac::Plan> plan = std::make_unique<mac::Plan>();
   std::function<void(Downlink&)> on_downlink;
   std::function<void(Uplink&)> on_uplink;
   std::function<void(Air&)> on_air;
@@ -104,7 +104,7 @@ class Forgeries {
  private:
   struct Case {
     Case(const lte::Cell& cell, std::optional<Check> check, const char* words)
-        : auditor(cell), check(check), words(words) {}
+        : auditor({&cell, 1}), check(check), words(words) {}
     sim::Auditor auditor;
     Forger forger{auditor};
     std::optional<Check> check;
