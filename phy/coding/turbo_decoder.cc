@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cassert>
+#include <utility>
 
 #include "phy/coding/clean_block.h"
 #include "phy/coding/turbo_workspace.h"
@@ -31,15 +32,16 @@ struct Tuning {
   int min_window;
   int forward_warm_up;
   int backward_warm_up;  ///< kWholeChunks runs through the window without a break.
-  float last_scale;
+  float last_scale;      ///< See extrinsic_scale().
+  float least_growth;    ///< See has_stalled().
 };
 constexpr int kWholeChunks = TurboWorkspace::kMaxChunkRows;
 
 Tuning tuning_for(float code_rate) {
-  if (code_rate < 0.55F) return {32, 16, 12, 0.9F};
-  if (code_rate < 0.72F) return {48, 32, 20, 0.9F};
-  if (code_rate < 0.85F) return {64, 32, kWholeChunks, 0.85F};
-  return {96, 96, kWholeChunks, 0.75F};
+  if (code_rate < 0.55F) return {32, 16, 12, 0.9F, 1.03F};
+  if (code_rate < 0.72F) return {48, 32, 20, 0.9F, 1.02F};
+  if (code_rate < 0.85F) return {64, 32, kWholeChunks, 0.85F, 1.01F};
+  return {96, 96, kWholeChunks, 0.75F, 1.005F};
 }
 
 /// Max-log-MAP overrates its extrinsics, most of all in the first iterations. In units of 2^-15.
@@ -101,6 +103,7 @@ class Decoding {
         pack_decisions(block);
         if (has_good_crc(task, block)) return {true, half + 1};
       }
+      if (task.crc && has_stalled(half + 1)) return {false, half + 1};
     }
     if (!task.crc) pack_decisions(block);
     return {false, 2 * task.max_iterations};
@@ -283,6 +286,26 @@ class Decoding {
     return true;
   }
 
+  /// A long block that will converge gains confidence in each of its first iterations. One that does not would
+  /// take the longest, and a deep fade fails every block of a subframe at once. Short blocks are too erratic to
+  /// judge.
+  bool has_stalled(int half_iterations) {
+    constexpr int kMinSize = 4096;
+    constexpr float kSaturating = kMaxInput / 2.F;
+    if (work_.layout.size < kMinSize || half_iterations % 2 != 0 || half_iterations > 6) return false;
+    const hn::RepartitionToWide<D> wide;
+    auto sum = Zero(wide);
+    for (int i = 0; i < rows_; ++i) {
+      const V magnitudes = Abs(row(work_.posterior, i));
+      sum += BitCast(wide, InterleaveLower(d, magnitudes, Zero(d))) +
+             BitCast(wide, InterleaveUpper(d, magnitudes, Zero(d)));
+    }
+    const float confidence =
+        static_cast<float>(GetLane(SumOfLanes(wide, sum))) / static_cast<float>(rows_ * kLanes);
+    return confidence <= tuning_.least_growth * std::exchange(confidence_, confidence) &&
+           confidence < kSaturating;
+  }
+
   void pack_decisions(PackedStream& block) const {
     constexpr int kStride = kMaxCodeBlockBits / 8 / TurboLayout::kMinLanes;
     const hn::Rebind<uint8_t, D> narrow;
@@ -310,6 +333,7 @@ class Decoding {
   int rows_;
   int chunks_;
   int forward_warm_up_;
+  float confidence_ = 0;  ///< The mean posterior magnitude after the last iteration.
 };
 
 /// Decodes on the narrowest vectors, of kLanes lanes or fewer, that hold the layout's windows.

@@ -14,7 +14,8 @@ struct TurboTask {
   /// trellis.
   float code_rate = 1;
   int max_iterations = 0;
-  /// The block's own CRC: decoding stops at the first half iteration that meets it. With none, all are run.
+  /// The block's own CRC: decoding stops at the first half iteration that meets it, or when it gets nowhere.
+  /// With none, all are run.
   std::optional<Crc> crc{};
 };
 

@@ -170,6 +170,18 @@ TEST(TransportDecoder, NeedsNoIterationUnlessABitIsWrong) {
   }
 }
 
+TEST(TransportDecoder, GivesUpEarlyOnALongBlockThatIsHopeless) {
+  TransportDecoder decoder;
+  Link link(5800);
+  const CodewordFormat format = qpsk(5800, 6648);
+  const std::vector<Llr> llrs = link.send(format, 0);
+  on_every_target([&] {
+    const CodeBlockResult result = decoder.decode_block(format, 0, llrs, nullptr, link.out);
+    EXPECT_FALSE(result.passed);
+    EXPECT_LE(result.half_iterations, 6);
+  });
+}
+
 TEST(TransportDecoder, CombinesTheRedundancyVersionsOfAnyFormat) {
   std::mt19937 random(4);
   TransportDecoder decoder;
