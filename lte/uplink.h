@@ -80,7 +80,7 @@ struct PuschReception {
   /// Names the soft bits that the PHY keeps of a block that failed: below kMaxUlProcesses × the MAC's UE slots.
   int soft_buffer = 0;
   bool new_data = true;      ///< Starts the soft buffer afresh.
-  uint32_t known_nacks = 0;  ///< Bit i is set where HARQ-ACK bit o_i cannot be 1.
+  uint64_t known_nacks = 0;  ///< Bit i is set where HARQ-ACK bit o_i cannot be 1.
 
   struct Note {
     Rnti rnti = 0;                   ///< The C-RNTI, also where the SPS C-RNTI scrambles.
@@ -96,7 +96,7 @@ struct PuschReception {
 /// One resource to listen on. A UE that has a choice of resources has an entry for each.
 struct PucchReception {
   Pucch pucch{};
-  uint32_t known_nacks = 0;  ///< Format 3: bit i is set where o_i cannot be 1.
+  uint64_t known_nacks = 0;  ///< Format 3: bit i is set where o_i cannot be 1.
 };
 
 struct UplinkRequest {

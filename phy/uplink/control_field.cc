@@ -7,12 +7,13 @@
 #include "phy/coding/convolutional.h"
 #include "phy/coding/crc.h"
 #include "phy/coding/reed_muller.h"
-#include "phy/uplink/dual_code.h"
+#include "phy/uplink/statistics.h"
 
 namespace ebb::phy {
 namespace {
 
 constexpr int kCodeLength = 32;
+constexpr int kMaxLongPeriod = 3 * (kMaxAckBits + crc_bits(Crc::crc8));
 constexpr float kNatsPerBit = std::numbers::ln2_v<float>;
 
 /// w^ACK, with w0 in the lowest place (Table 5.2.2.6-A).
@@ -50,6 +51,8 @@ int ControlField::first_code_symbols() const {
   return bits_ > kMaxBlockCodedBits ? (region_.symbols + 1) / 2 : region_.symbols;
 }
 
+int ControlField::long_period() const { return 3 * (bits_ + crc_bits(Crc::crc8)); }
+
 // Tables 5.2.2.6-1 to -4: two coded bits, then placeholders that keep the symbol in a corner (TS 36.211
 // §5.3.1).
 int ControlField::repetition_symbol(const lte::Bits& message, int bundled, int i) const {
@@ -70,6 +73,16 @@ void ControlField::for_each_symbol(const lte::Bits& message, int bundled, Visit 
   if (is_repetition()) {
     for (int i = 0; i < region_.symbols; ++i)
       visit(region_.position(i), repetition_symbol(message, bundled, i));
+    return;
+  }
+  if (is_long()) {
+    std::array<uint8_t, packed_bytes(kMaxLongPeriod)> coded{};
+    encode_cqi(message, coded);
+    for (int i = 0, k = 0; i < region_.symbols; ++i) {
+      int symbol = 0;
+      for (int b = 0; b < symbol_bits_; ++b) symbol = symbol << 1 | bit_at(coded, k++ % long_period());
+      visit(region_.position(i), symbol);
+    }
     return;
   }
   const lte::Bits ordered = to_coder_order(message);
@@ -102,7 +115,7 @@ float ControlField::evidence(const lte::Bits& message, int bundled, std::span<co
   return sum;
 }
 
-lte::Bits ControlField::decode_repetition(std::span<const Llr> llrs, uint32_t known_zeros, int bundled) const {
+lte::Bits ControlField::decode_repetition(std::span<const Llr> llrs, uint64_t known_zeros, int bundled) const {
   lte::Bits best = lte::Bits::zeros(bits_);
   float best_evidence = -INFINITY;
   for (uint32_t ones = 0; ones < 1U << bits_; ++ones) {
@@ -117,15 +130,21 @@ lte::Bits ControlField::decode_repetition(std::span<const Llr> llrs, uint32_t kn
   return best;
 }
 
-lte::Bits ControlField::decode_blocks(std::span<const Llr> llrs, uint32_t known_zeros) const {
+void ControlField::fold(std::span<const Llr> llrs, int first_symbol, int end_symbol,
+                        std::span<float> sums) const {
+  size_t k = 0;
+  for (int i = first_symbol; i < end_symbol; ++i) {
+    for (const Llr llr : llrs.subspan(region_.position(i) * symbol_bits_, symbol_bits_))
+      sums[k++ % sums.size()] += llr;
+  }
+}
+
+lte::Bits ControlField::decode_blocks(std::span<const Llr> llrs, uint64_t known_zeros) const {
   const uint32_t zeros = to_coder_order(known_zeros, bits_);
   lte::Bits ordered;
   const auto decode = [&](int size, int first_symbol, int end_symbol) {
     std::array<float, kCodeLength> soft{};
-    for (int i = first_symbol, k = 0; i < end_symbol; ++i) {
-      for (const Llr llr : llrs.subspan(region_.position(i) * symbol_bits_, symbol_bits_))
-        soft[k++ % kCodeLength] += llr;
-    }
+    fold(llrs, first_symbol, end_symbol, soft);
     const uint32_t own_zeros = zeros >> ordered.size() & ((1U << size) - 1);
     ordered.append(block_decode(BlockCode::rm32, soft, size, own_zeros).message.field(0, size), size);
   };
@@ -135,8 +154,18 @@ lte::Bits ControlField::decode_blocks(std::span<const Llr> llrs, uint32_t known_
   return to_codebook_order(ordered);
 }
 
-ControlField::Decision ControlField::read(std::span<const Llr> llrs, uint32_t known_zeros) const {
+ControlField::Decision ControlField::read_long(std::span<const Llr> llrs, uint64_t known_zeros) const {
+  std::array<float, kMaxLongPeriod> sums{};
+  fold(llrs, 0, region_.symbols, std::span(sums).first(long_period()));
+  const Decision decoded = decode_cqi(std::span<const Llr>(to_llrs(sums).data(), long_period()), bits_);
+  const lte::Bits message = without(decoded.message, known_zeros);
+  return {message,
+          decoded.detected && is_convincing(evidence(message, 0, llrs), bits_, region_.symbols * symbol_bits_)};
+}
+
+ControlField::Decision ControlField::read(std::span<const Llr> llrs, uint64_t known_zeros) const {
   if (bits_ == 0) return {};
+  if (is_long()) return read_long(llrs, known_zeros);
   const lte::Bits message =
       is_repetition() ? decode_repetition(llrs, known_zeros, bundled_) : decode_blocks(llrs, known_zeros);
   const float found = evidence(message, bundled_, llrs);

@@ -4,6 +4,7 @@
 
 #include "lte/bits.h"
 #include "phy/dsp/llr.h"
+#include "phy/uplink/dual_code.h"
 #include "phy/uplink/pusch_layout.h"
 
 namespace ebb::phy {
@@ -30,7 +31,7 @@ class ControlField {
   /// Overwrites its cells of the interleaver, each of which has a symbol's bits in the low end of a byte.
   void write(const lte::Bits& message, std::span<uint8_t> cells) const;
   /// From the descrambled LLRs of the whole PUSCH. Bit i of `known_zeros` is set where o_i cannot be 1.
-  Decision read(std::span<const Llr> llrs, uint32_t known_zeros = 0) const;
+  Decision read(std::span<const Llr> llrs, uint64_t known_zeros = 0) const;
 
  private:
   /// Calls visit(position, bits) for each symbol.
@@ -39,10 +40,18 @@ class ControlField {
   int repetition_symbol(const lte::Bits& message, int bundled, int i) const;
   /// In nats: how much likelier the LLRs are with this message than with data in its place.
   float evidence(const lte::Bits& message, int bundled, std::span<const Llr> llrs) const;
-  lte::Bits decode_repetition(std::span<const Llr> llrs, uint32_t known_zeros, int bundled) const;
-  lte::Bits decode_blocks(std::span<const Llr> llrs, uint32_t known_zeros) const;
+  lte::Bits decode_repetition(std::span<const Llr> llrs, uint64_t known_zeros, int bundled) const;
+  /// Adds up the repetitions of a code as long as `sums`.
+  void fold(std::span<const Llr> llrs, int first_symbol, int end_symbol, std::span<float> sums) const;
+  lte::Bits decode_blocks(std::span<const Llr> llrs, uint64_t known_zeros) const;
+
+  Decision read_long(std::span<const Llr> llrs, uint64_t known_zeros) const;
 
   bool is_repetition() const { return bits_ <= 2; }
+  /// Release 12 stops at 22 bits. More are coded as from Release 13 on, which is the way of a long CQI report.
+  bool is_long() const { return bits_ > kMaxDualCodedBits; }
+  /// After how many bits that code repeats.
+  int long_period() const;
   /// What the first of two block codes takes, or the only one.
   int first_code_bits() const;
   int first_code_symbols() const;

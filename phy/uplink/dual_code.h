@@ -12,6 +12,8 @@ namespace ebb::phy {
 /// The most that one (32, O) code holds, and that two do.
 inline constexpr int kMaxBlockCodedBits = 11;
 inline constexpr int kMaxDualCodedBits = 2 * kMaxBlockCodedBits;
+/// The most HARQ-ACK that goes anywhere: on format 3 over two PRBs, or on a PUSCH.
+inline constexpr int kMaxAckBits = 2 * kMaxDualCodedBits;
 
 /// Where bit i of a codebook of `size` bits enters the coder.
 constexpr int coder_index(int i, int size) {
@@ -25,15 +27,21 @@ constexpr lte::Bits to_coder_order(const lte::Bits& codebook) {
 }
 
 /// The same for a mask that has bit i for o_i.
-constexpr uint32_t to_coder_order(uint32_t mask, int size) {
+constexpr uint32_t to_coder_order(uint64_t mask, int size) {
   uint32_t moved = 0;
-  for (int i = 0; i < size; ++i) moved |= (mask >> i & 1) << coder_index(i, size);
+  for (int i = 0; i < size; ++i) moved |= static_cast<uint32_t>(mask >> i & 1) << coder_index(i, size);
   return moved;
 }
 
 constexpr lte::Bits to_codebook_order(const lte::Bits& bits) {
   lte::Bits codebook = bits;
   for (int i = 0; i < bits.size(); ++i) codebook.set(i, bits[coder_index(i, bits.size())]);
+  return codebook;
+}
+
+/// The codebook with NACK wherever `mask` has a bit.
+constexpr lte::Bits without(lte::Bits codebook, uint64_t mask) {
+  for (int i = 0; i < codebook.size(); ++i) codebook.set(i, codebook[i] && (mask >> i & 1) == 0);
   return codebook;
 }
 

@@ -1,10 +1,9 @@
 #include "phy/uplink/pucch_channel.h"
 
-#include <numbers>
+#include <algorithm>
+#include <bit>
 
 #include "lte/pucch_resource.h"
-#include "phy/dsp/scrambler.h"
-#include "phy/uplink/dual_code.h"
 
 namespace ebb::phy {
 namespace {
@@ -84,17 +83,14 @@ void place_format3(const ReferenceSignals& references, lte::Tti tti, const lte::
   }
 }
 
-/// The HARQ-ACK bits that go through the block code.
-int coded_ack_bits(const lte::Cell& cell, const lte::Pucch& pucch) {
-  return is_format3(pucch.format) || !has_normal_prefix(cell) ? pucch.ack_bits : 0;
-}
-
 }  // namespace
 
 bool is_valid(const lte::Cell& cell, const lte::Pucch& pucch) {
-  if (pucch.resource < 0 || lte::pucch_index(cell, pucch.format, pucch.resource) >= cell.prbs) return false;
+  const int last = pucch_part(pucch, pucch_parts(pucch) - 1).resource;
+  if (pucch.resource < 0 || lte::pucch_index(cell, pucch.format, last) >= cell.prbs) return false;
   if (is_format1(pucch.format)) return true;
-  if (is_format3(pucch.format)) return pucch.ack_bits > 0 && pucch.ack_bits <= kMaxDualCodedBits;
+  if (is_format3(pucch.format))
+    return pucch.ack_bits > 0 && pucch.ack_bits <= pucch_parts(pucch) * kMaxDualCodedBits;
   return pucch.csi_bits > 0 && pucch.ack_bits >= 0 &&
          pucch.csi_bits + coded_ack_bits(cell, pucch) <= kMaxFormat2Bits;
 }
@@ -117,6 +113,10 @@ PucchSlot pucch_slot(const lte::Cell& cell, const ReferenceSignals& references, 
   return place;
 }
 
+int coded_ack_bits(const lte::Cell& cell, const lte::Pucch& pucch) {
+  return is_format3(pucch.format) || !has_normal_prefix(cell) ? pucch.ack_bits : 0;
+}
+
 int symbol_ack_bits(const lte::Cell& cell, const lte::Pucch& pucch) {
   if (!is_format1(pucch.format) && !has_normal_prefix(cell)) return 0;
   if (pucch.format == PucchFormat::f1a || pucch.format == PucchFormat::f2a) return 1;
@@ -126,52 +126,6 @@ int symbol_ack_bits(const lte::Cell& cell, const lte::Pucch& pucch) {
 Complex ack_symbol(const lte::Bits& ack) {
   static constexpr std::array<Complex, 4> kSymbols = {{{1, 0}, {0, -1}, {0, 1}, {-1, 0}}};
   return kSymbols[ack.size() == 1 ? 3 * ack.field(0, 1) : ack.word() & 3];
-}
-
-PucchCode::PucchCode(const lte::Cell& cell, lte::Tti tti, const lte::Pucch& pucch)
-    : code_(is_format3(pucch.format) ? BlockCode::format3 : BlockCode::rm20),
-      csi_bits_(is_format3(pucch.format) ? 0 : pucch.csi_bits),
-      ack_bits_(coded_ack_bits(cell, pucch)) {
-  gold_sequence(static_cast<uint32_t>((tti.subframe() + 1) * (2 * cell.pci + 1) << 16 | pucch.rnti),
-                scrambling_);
-}
-
-lte::Bits PucchCode::message(const lte::Uci& uci) const {
-  if (code_ == BlockCode::format3)
-    return to_coder_order(lte::Bits(static_cast<uint64_t>(uci.ack.word()), ack_bits_));
-  lte::Bits message(static_cast<uint64_t>(uci.cqi.word()), csi_bits_);
-  message.append(static_cast<uint64_t>(uci.ack.word()), ack_bits_);
-  return message;
-}
-
-lte::Uci PucchCode::uci(const lte::Bits& message) const {
-  if (code_ == BlockCode::format3) return {.ack = to_codebook_order(message)};
-  return {.ack = {message.field(csi_bits_, ack_bits_), ack_bits_},
-          .cqi = {message.field(0, csi_bits_), csi_bits_}};
-}
-
-PucchCode::Symbols PucchCode::encode(const lte::Bits& message) const {
-  constexpr float kPart = std::numbers::sqrt2_v<float> / 2;
-  const lte::Bits coded = block_encode(code_, message);
-  const auto word = static_cast<uint64_t>(coded.word());
-  const auto part = [&](int i) {
-    return static_cast<float>(
-               1 - 2 * static_cast<int>((word >> (coded.size() - 1 - i) & 1) ^ bit_at(scrambling_, i))) *
-           kPart;
-  };
-  Symbols symbols{};
-  for (int i = 0; i < 2 * slot_symbols(); ++i) symbols[i] = {part(2 * i), part(2 * i + 1)};
-  return symbols;
-}
-
-lte::Bits PucchCode::decode(const Symbols& symbols, uint32_t known_zeros) const {
-  std::array<float, 2 * kMaxSymbols> soft{};
-  const int bits = 4 * slot_symbols();
-  for (int i = 0; i < bits; ++i) {
-    const float part = i % 2 == 0 ? symbols[i / 2].real() : symbols[i / 2].imag();
-    soft[i] = bit_at(scrambling_, i) ? -part : part;
-  }
-  return block_decode(code_, std::span(soft).first(bits), message_bits(), known_zeros).message;
 }
 
 }  // namespace ebb::phy

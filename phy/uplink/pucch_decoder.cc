@@ -9,10 +9,15 @@
 namespace ebb::phy {
 namespace {
 
-// How often silence may be taken for a PUCCH. A scheduling request is listened for far more often than it
-// comes.
-constexpr double kFalseAlarm = 1e-3;
-constexpr double kFalseRequest = 1e-4;
+/// The significance at which silence is taken for a PUCCH once in 1000, by the bits that the match was free in.
+const std::array<float, kMaxAckBits + 1> kThresholds = []() noexcept {
+  std::array<float, kMaxAckBits + 1> thresholds{};
+  for (int bits = 0; bits <= kMaxAckBits; ++bits)
+    thresholds[bits] = significance_threshold(std::ldexp(1e-3, -bits));
+  return thresholds;
+}();
+/// A scheduling request is listened for far more often than it comes.
+const float kRequestThreshold = significance_threshold(1e-4);
 
 // The most of a UE's energy that is taken to reach the next shift: that of an error of 1.7 µs, or of 0.8 µs
 // where the cell packs its UEs so tightly that it cannot be measured.
@@ -36,7 +41,11 @@ float own_share(float delay_ts) {
 }  // namespace
 
 PucchDecoder::PucchDecoder(const lte::Cell& cell, const ReferenceSignals& references)
-    : block_(cell, references), cell_(cell), references_(references), pairs_(lte::kMaxPucchs) {
+    : block_(cell, references),
+      cell_(cell),
+      references_(references),
+      pairs_(lte::kMaxPucchs),
+      wide_(lte::kMaxPucchs) {
   entries_.reserve(lte::kMaxPucchs);
   by_energy_.reserve(lte::kMaxPucchs);
 }
@@ -44,29 +53,50 @@ PucchDecoder::PucchDecoder(const lte::Cell& cell, const ReferenceSignals& refere
 void PucchDecoder::decode(std::span<const Grid> grids, lte::Tti tti,
                           std::span<const lte::PucchReception> receptions,
                           std::span<lte::PucchResult> results) {
-  const int count = static_cast<int>(receptions.size());
-  for (int i = 0; i < count; ++i) {
+  lte::PrbSet pairs;
+  for (size_t i = 0; i < receptions.size(); ++i) {
     const lte::Pucch& pucch = receptions[i].pucch;
-    pairs_[i] = is_valid(cell_, pucch) ? lte::pucch_index(cell_, pucch.format, pucch.resource) : -1;
+    pairs_[i].fill(-1);
+    for (int part = 0; part < pucch_parts(pucch) && is_valid(cell_, pucch); ++part) {
+      pairs.insert(pairs_[i][part] = lte::pucch_index(cell_, pucch.format, pucch_part(pucch, part).resource));
+    }
+    if (pucch_parts(pucch) > 1) wide_[i] = {};
   }
-  for (int first = 0; first < count; ++first) {
-    const int pair = pairs_[first];
-    if (pair < 0) continue;
+
+  // From the band's edges inward, so a second part comes after its first.
+  for (int pair = 0; pair < cell_.prbs; ++pair) {
+    if (!pairs.contains(pair)) continue;
     block_.load(grids, tti, pair);
-    entries_.clear();
-    for (int i = first; i < count; ++i) {
-      if (pairs_[i] != pair) continue;
-      pairs_[i] = -1;
-      entries_.push_back(
-          {i, receptions[i].pucch.format, match_pucch(cell_, references_, tti, receptions[i], block_)});
-      results[i].uci = entries_.back().match.uci;
-    }
-    if (!std::all_of(entries_.begin(), entries_.end(),
-                     [](const Entry& e) { return std::isfinite(e.match.energy); })) {
-      continue;
-    }
+    gather(tti, receptions, pair);
     measure_noise();
-    for (const Entry& entry : entries_) judge(entry, results[entry.index]);
+    for (const Entry& entry : entries_) {
+      Evidence narrow;
+      const bool wide = pucch_parts(receptions[entry.index].pucch) > 1;
+      Evidence& evidence = wide ? wide_[entry.index].evidence : narrow;
+      evidence.noise = {evidence.noise.power + noise_.power, evidence.noise.count + noise_.count};
+      ++evidence.parts;
+      if (wide || stands_out(entry, evidence)) add_evidence(entry, evidence);
+      if (!wide || entry.part == 1) conclude(entry, evidence, results[entry.index]);
+    }
+  }
+}
+
+void PucchDecoder::gather(lte::Tti tti, std::span<const lte::PucchReception> receptions, int pair) {
+  entries_.clear();
+  PucchObservations narrow;
+  for (int i = 0; i < std::ssize(receptions); ++i) {
+    if (pairs_[i][0] != pair && pairs_[i][1] != pair) continue;
+    const int part = pairs_[i][0] == pair ? 0 : 1;
+    const lte::Pucch pucch = pucch_part(receptions[i].pucch, part);
+    Entry& entry = entries_.emplace_back(Entry{i, part, pucch.format});
+    for (const int slot : {0, 1}) entry.slots[slot] = pucch_slot(cell_, references_, tti, pucch, slot);
+
+    narrow.clear();
+    PucchObservations& observations = pucch_parts(pucch) > 1 ? wide_[i].observations : narrow;
+    observe_pucch(pucch.format, entry.slots, block_, part, observations);
+    if (part + 1 == pucch_parts(pucch))
+      entry.match = match_pucch(cell_, tti, receptions[i], observations, entry.slots);
+    if (!std::isfinite(entry.match.energy)) entry.match.energy = 0;
   }
 }
 
@@ -81,15 +111,15 @@ void PucchDecoder::measure_noise() {
   int fewest = kMaxSlotSymbols;
   for (const int slot : {0, 1}) {
     int symbols = kMaxSlotSymbols;
-    for (const Entry& entry : entries_) symbols = std::min(symbols, entry.match.slots[slot].symbols);
+    for (const Entry& entry : entries_) symbols = std::min(symbols, entry.slots[slot].symbols);
     IdleSpace idle(symbols);
     // The data of format 3 covers every shift, so it must not be what is left over.
     for (const Entry* entry : by_energy_) {
-      if (is_format3(entry->format)) idle.exclude(data_part(entry->match.slots[slot]), 0);
+      if (is_format3(entry->format)) idle.exclude(data_part(entry->slots[slot]), 0);
     }
     listened_[slot] = 0;
     for (const Entry* entry : by_energy_) {
-      const PucchSlot& place = entry->match.slots[slot];
+      const PucchSlot& place = entry->slots[slot];
       idle.exclude(is_format3(entry->format) ? pilot_part(place) : place.cover, place.shift);
       listened_[slot] |= 1 << place.shift;
     }
@@ -111,7 +141,7 @@ bool PucchDecoder::is_crowded(lte::PucchFormat format) const {
 }
 
 PucchDecoder::Spectrum PucchDecoder::spectrum(const Entry& entry, int slot) const {
-  const PucchSlot& place = entry.match.slots[slot];
+  const PucchSlot& place = entry.slots[slot];
   const bool pilots_only = is_format3(entry.format);
   SlotCover signature = pilots_only ? pilot_part(place) : place.cover;
   const int length = pilots_only ? std::popcount(static_cast<unsigned>(place.pilots)) : place.symbols;
@@ -161,35 +191,39 @@ float PucchDecoder::foreign_energy(int slot, const Spectrum& spectrum) const {
   return positive(shift_energy_[slot][spectrum.shift] - spectrum.energy[spectrum.shift] - 2 * noise);
 }
 
-void PucchDecoder::judge(const Entry& entry, lte::PucchResult& result) const {
-  const PucchMatch& match = entry.match;
-  const auto branches = static_cast<float>(2 * block_.antennas());
-  const double allowed = entry.format == lte::PucchFormat::f1 ? kFalseRequest : kFalseAlarm;
-  const float threshold = significance_threshold(std::ldexp(allowed, -match.free_bits));
-  const auto elements =
-      static_cast<float>(kPucchShifts * (match.slots[0].symbols + match.slots[1].symbols)) / 2;
-  const float snr = (match.energy / noise_.power - branches) / (2 * elements);
-  result.link.snr_db = snr_db(snr);
-  if (!(significance(match.energy, branches, noise_) > threshold)) return;
-
-  float leakage = 0;
-  SlopeEstimate slope;
+void PucchDecoder::add_evidence(const Entry& entry, Evidence& evidence) const {
   for (const int slot : {0, 1}) {
     const Spectrum seen = spectrum(entry, slot);
-    leakage += timing_leakage(entry, seen);
-    leakage += is_format2(entry.format) ? foreign_energy(slot, seen) / 2 : frequency_leakage(slot, seen);
+    evidence.leakage += timing_leakage(entry, seen);
+    evidence.leakage +=
+        is_format2(entry.format) ? foreign_energy(slot, seen) / 2 : frequency_leakage(slot, seen);
     for (const int side : {-1, 1}) {
       if (is_crowded(entry.format) && (listened_[slot] >> seen.at(side) & 1) != 0) continue;
       for (int antenna = 0; antenna < block_.antennas(); ++antenna) {
         const PaddedRow& row = seen.rows[antenna];
-        slope.add(row[seen.shift], 1, row[seen.at(side)], twelfth_turns(kPucchShifts - side), noise_.power);
+        evidence.slope.add(row[seen.shift], 1, row[seen.at(side)], twelfth_turns(kPucchShifts - side),
+                           noise_.power);
       }
     }
   }
-  result.detected = significance(match.energy - kLeakageMargin * leakage, branches, noise_) > threshold;
-  if (!result.detected) return;
-  result.link.timing_ts = slope.delay_ts(1);
-  result.link.snr_db = snr_db(snr / own_share(result.link.timing_ts));
+}
+
+bool PucchDecoder::stands_out(const Entry& entry, const Evidence& evidence) const {
+  const auto parts = static_cast<float>(evidence.parts);
+  const float threshold =
+      entry.format == lte::PucchFormat::f1 ? kRequestThreshold : kThresholds[entry.match.free_bits];
+  return significance(entry.match.energy - kLeakageMargin * evidence.leakage,
+                      parts * static_cast<float>(2 * block_.antennas()),
+                      {evidence.noise.power / parts, evidence.noise.count}) > threshold;
+}
+
+void PucchDecoder::conclude(const Entry& entry, const Evidence& evidence, lte::PucchResult& result) const {
+  result.uci = entry.match.uci;
+  result.detected = stands_out(entry, evidence);
+  result.link.timing_ts = result.detected ? evidence.slope.delay_ts(1) : 0;
+  const float excess = entry.match.energy / evidence.noise.power - static_cast<float>(2 * block_.antennas());
+  const auto elements = static_cast<float>(kPucchShifts * (entry.slots[0].symbols + entry.slots[1].symbols));
+  result.link.snr_db = snr_db(excess / elements / own_share(result.link.timing_ts));
 }
 
 }  // namespace ebb::phy

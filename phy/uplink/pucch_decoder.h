@@ -16,10 +16,25 @@ class PucchDecoder {
               std::span<lte::PucchResult> results);
 
  private:
+  /// One resource in the PRB pair in hand.
   struct Entry {
-    int index = 0;
+    int index = 0;  ///< Of its reception.
+    int part = 0;
     lte::PucchFormat format{};
+    PucchSlots slots{};
     PucchMatch match{};
+  };
+  /// What the PRB pairs of a reception say besides its message.
+  struct Evidence {
+    NoiseFloor noise{};  ///< Summed over the parts, like the others.
+    float leakage = 0;
+    SlopeEstimate slope{};
+    int parts = 0;
+  };
+  /// A reception of two parts, which is matched once both have been seen.
+  struct Wide {
+    PucchObservations observations{};
+    Evidence evidence{};
   };
   /// One entry's signature against every shift of one slot, scaled so that noise keeps its power.
   struct Spectrum {
@@ -30,8 +45,12 @@ class PucchDecoder {
     int at(int distance) const { return (shift + kPucchShifts + distance) % kPucchShifts; }
   };
 
+  /// Fills entries_ with all that lies in this pair.
+  void gather(lte::Tti tti, std::span<const lte::PucchReception> receptions, int pair);
   void measure_noise();
-  void judge(const Entry& entry, lte::PucchResult& result) const;
+  void add_evidence(const Entry& entry, Evidence& evidence) const;
+  bool stands_out(const Entry& entry, const Evidence& evidence) const;
+  void conclude(const Entry& entry, const Evidence& evidence, lte::PucchResult& result) const;
   Spectrum spectrum(const Entry& entry, int slot) const;
   /// How much of the entry's energy in one slot other UEs may have caused by their timing, or their frequency.
   float timing_leakage(const Entry& entry, const Spectrum& spectrum) const;
@@ -43,7 +62,9 @@ class PucchDecoder {
   PucchBlock block_;
   lte::Cell cell_;
   const ReferenceSignals& references_;
-  std::vector<int> pairs_;  ///< By reception; negative once it is done.
+  // By reception.
+  std::vector<std::array<int, kMaxPucchParts>> pairs_;  ///< Negative where there is no such part.
+  std::vector<Wide> wide_;
 
   // Of the PRB pair in hand.
   std::vector<Entry> entries_;

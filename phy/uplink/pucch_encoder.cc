@@ -4,7 +4,7 @@
 
 #include "lte/pucch_resource.h"
 #include "phy/dsp/vector_math.h"
-#include "phy/uplink/pucch_channel.h"
+#include "phy/uplink/pucch_code.h"
 
 namespace ebb::phy {
 
@@ -24,9 +24,15 @@ void PucchEncoder::encode(lte::Tti tti, const lte::Pucch& pucch, const lte::Uci&
     const PucchCode code(cell_, tti, pucch);
     coded = code.encode(code.message(uci));
   }
-  const int pair = lte::pucch_index(cell_, pucch.format, pucch.resource);
-  const Complex* next_coded = coded.data();
+  for (int part = 0; part < pucch_parts(pucch); ++part) {
+    encode_part(tti, pucch_part(pucch, part), &coded[part * PucchCode::kPartSymbols], ack, gain, grid);
+  }
+}
 
+void PucchEncoder::encode_part(lte::Tti tti, const lte::Pucch& pucch, const Complex* coded, Complex ack,
+                               float gain, Grid& grid) const {
+  const int pair = lte::pucch_index(cell_, pucch.format, pucch.resource);
+  const Complex* next_coded = coded;
   for (const int slot : {0, 1}) {
     const PucchSlot place = pucch_slot(cell_, references_, tti, pucch, slot);
     const PrbRow& base = references_.pucch_base(tti, slot);

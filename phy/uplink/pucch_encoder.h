@@ -16,6 +16,9 @@ class PucchEncoder {
   void encode(lte::Tti tti, const lte::Pucch& pucch, const lte::Uci& uci, float gain, Grid& grid) const;
 
  private:
+  /// `coded` has the symbols of this part, if the format has any.
+  void encode_part(lte::Tti tti, const lte::Pucch& pucch, const Complex* coded, Complex ack, float gain,
+                   Grid& grid) const;
   /// Format 3's transform precoding of one slot's symbols.
   PrbRow precode(const Complex* symbols) const;
 

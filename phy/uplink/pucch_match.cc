@@ -3,24 +3,13 @@
 #include <bit>
 #include <cmath>
 
-#include "phy/uplink/dual_code.h"
+#include "phy/uplink/pucch_code.h"
 
 namespace ebb::phy {
 namespace {
 
 /// Up to this many unknown bits, every message is tried.
 constexpr int kExhaustiveBits = 4;
-
-/// One slot on one antenna. Each value is already a sum over as many resource elements as carry it, so all
-/// add up with equal weight.
-struct Observation {
-  int slot = 0;
-  float weight = 0;    ///< One over the slot's symbols.
-  Complex known{};     ///< The DMRS that is sent as it is.
-  Complex with_ack{};  ///< What the HARQ-ACK symbol multiplies.
-  PrbRow coded{};      ///< By QPSK symbol of the slot.
-};
-using Observations = lte::Bounded<Observation, 2 * lte::kMaxAntennas>;
 
 enum class Role { known, with_ack, coded };
 
@@ -30,16 +19,16 @@ Role role_of(lte::PucchFormat format, const PucchSlot& slot, int symbol) {
   return symbol == std::countr_zero(static_cast<unsigned>(slot.pilots)) ? Role::known : Role::with_ack;
 }
 
-void observe(lte::PucchFormat format, const PucchSlot& place, const PucchBlock& block, int antenna,
-             Observation& seen) {
+void observe(lte::PucchFormat format, const PucchSlot& place, const PucchBlock& block, int slot, int antenna,
+             PucchObservation& seen) {
   seen.weight = 1 / static_cast<float>(place.symbols);
   for (int l = 0, next = 0; l < place.symbols; ++l) {
-    const Complex value = std::conj(place.cover[l]) * block.at(seen.slot, antenna, l, place.shift);
+    const Complex value = std::conj(place.cover[l]) * block.at(slot, antenna, l, place.shift);
     const Role role = role_of(format, place, l);
     (role == Role::known ? seen.known : role == Role::with_ack ? seen.with_ack : seen.coded[next++]) += value;
   }
   if (is_format3(format)) {
-    const PaddedRow symbols = block.despread(seen.slot, antenna, std::span<const Complex>(data_part(place)));
+    const PaddedRow symbols = block.despread(slot, antenna, std::span<const Complex>(data_part(place)));
     for (int i = 0; i < kPucchShifts; ++i) seen.coded[i] = symbols[i] / std::sqrt(float{kPucchShifts});
   }
 }
@@ -47,17 +36,17 @@ void observe(lte::PucchFormat format, const PucchSlot& place, const PucchBlock& 
 /// The best message so far.
 class Search {
  public:
-  Search(const Observations& observations, int slot_symbols, int ack_bits)
+  Search(const PucchObservations& observations, int slot_symbols, int ack_bits)
       : observations_(observations), slot_symbols_(slot_symbols), ack_bits_(ack_bits) {}
 
   /// Tries these coded symbols with each HARQ-ACK symbol.
   void consider(const lte::Bits& candidate, const PucchCode::Symbols& candidate_symbols) {
-    std::array<Complex, Observations::capacity()> sums{};
+    std::array<Complex, PucchObservations::capacity()> sums{};
     for (int b = 0; b < observations_.size(); ++b) {
-      const Observation& seen = observations_[b];
+      const PucchObservation& seen = observations_[b];
       sums[b] = seen.known;
       for (int i = 0; i < slot_symbols_; ++i) {
-        sums[b] += std::conj(candidate_symbols[seen.slot * slot_symbols_ + i]) * seen.coded[i];
+        sums[b] += std::conj(candidate_symbols[seen.stretch * slot_symbols_ + i]) * seen.coded[i];
       }
     }
     for (int value = 0; value < 1 << ack_bits_; ++value) {
@@ -80,14 +69,14 @@ class Search {
   lte::Bits ack{};
 
  private:
-  const Observations& observations_;
+  const PucchObservations& observations_;
   int slot_symbols_;
   int ack_bits_;
   bool started_ = false;
 };
 
-void try_every_message(const PucchCode& code, uint32_t free, Search& search) {
-  for (uint32_t ones = free;; ones = (ones - 1) & free) {
+void try_every_message(const PucchCode& code, uint64_t free, Search& search) {
+  for (uint64_t ones = free;; ones = (ones - 1) & free) {
     lte::Bits message;
     for (int i = 0; i < code.message_bits(); ++i) message.push_back((ones >> i & 1) != 0);
     search.consider(message, code.encode(message));
@@ -95,14 +84,14 @@ void try_every_message(const PucchCode& code, uint32_t free, Search& search) {
   }
 }
 
-void try_by_pilots(const PucchCode& code, uint32_t known_zeros, int ack_bits, const Observations& observations,
-                   Search& search) {
+void try_by_pilots(const PucchCode& code, uint64_t known_zeros, int ack_bits,
+                   const PucchObservations& observations, Search& search) {
   for (int value = 0; value < 1 << ack_bits; ++value) {
     PucchCode::Symbols weighted{};
-    for (const Observation& seen : observations) {
+    for (const PucchObservation& seen : observations) {
       const Complex channel = seen.known + std::conj(ack_symbol(lte::Bits(value, ack_bits))) * seen.with_ack;
       for (int i = 0; i < code.slot_symbols(); ++i) {
-        weighted[seen.slot * code.slot_symbols() + i] += std::conj(channel) * seen.coded[i];
+        weighted[seen.stretch * code.slot_symbols() + i] += seen.weight * std::conj(channel) * seen.coded[i];
       }
     }
     const lte::Bits message = code.decode(weighted, known_zeros);
@@ -112,10 +101,9 @@ void try_by_pilots(const PucchCode& code, uint32_t known_zeros, int ack_bits, co
 
 /// Multiplies the covers by what was sent on them.
 void complete_signature(lte::PucchFormat format, Complex ack, const PucchCode::Symbols& coded,
-                        PucchMatch& match) {
-  if (is_format3(format)) return;
+                        PucchSlots& slots) {
   const Complex* next = coded.data();
-  for (PucchSlot& slot : match.slots) {
+  for (PucchSlot& slot : slots) {
     for (int l = 0; l < slot.symbols; ++l) {
       const Role role = role_of(format, slot, l);
       if (role != Role::known) slot.cover[l] *= role == Role::with_ack ? ack : *next++;
@@ -134,46 +122,41 @@ SlotCover part(const PucchSlot& slot, bool pilots) {
 SlotCover pilot_part(const PucchSlot& slot) { return part(slot, true); }
 SlotCover data_part(const PucchSlot& slot) { return part(slot, false); }
 
-PucchMatch match_pucch(const lte::Cell& cell, const ReferenceSignals& references, lte::Tti tti,
-                       const lte::PucchReception& reception, const PucchBlock& block) {
-  const lte::Pucch& pucch = reception.pucch;
-  const int ack_bits = symbol_ack_bits(cell, pucch);
-  PucchMatch match{.free_bits = ack_bits};
-  Observations observations;
+void observe_pucch(lte::PucchFormat format, const PucchSlots& slots, const PucchBlock& block, int part,
+                   PucchObservations& observations) {
   for (const int slot : {0, 1}) {
-    match.slots[slot] = pucch_slot(cell, references, tti, pucch, slot);
     for (int antenna = 0; antenna < block.antennas(); ++antenna) {
-      observe(pucch.format, match.slots[slot], block, antenna, observations.push_back({.slot = slot}));
+      observe(format, slots[slot], block, slot, antenna, observations.push_back({.stretch = 2 * part + slot}));
     }
   }
+}
 
-  PucchCode::Symbols coded{};
-  const auto conclude = [&](const Search& search) {
-    match.energy = search.energy;
-    if (ack_bits > 0) match.uci.ack = search.ack;
-    complete_signature(pucch.format, ack_symbol(search.ack), coded, match);
-    return match;
-  };
+PucchMatch match_pucch(const lte::Cell& cell, lte::Tti tti, const lte::PucchReception& reception,
+                       const PucchObservations& observations, PucchSlots& slots) {
+  const lte::Pucch& pucch = reception.pucch;
+  const int ack_bits = symbol_ack_bits(cell, pucch);
   if (is_format1(pucch.format)) {
+    static constexpr PucchCode::Symbols kNone{};
     Search search(observations, 0, ack_bits);
-    search.consider({}, coded);
-    return conclude(search);
+    search.consider({}, kNone);
+    complete_signature(pucch.format, ack_symbol(search.ack), kNone, slots);
+    return {{.ack = search.ack}, ack_bits, search.energy};
   }
 
   const PucchCode code(cell, tti, pucch);
-  const int bits = code.message_bits();
-  const uint32_t known_zeros = is_format3(pucch.format) ? to_coder_order(reception.known_nacks, bits) : 0;
-  const uint32_t free = ~known_zeros & ((1U << bits) - 1);
-  match.free_bits += std::popcount(free);
+  const uint64_t known_zeros = is_format3(pucch.format) ? reception.known_nacks : 0;
+  const uint64_t free = ~known_zeros & ((uint64_t{1} << code.message_bits()) - 1);
   Search search(observations, code.slot_symbols(), ack_bits);
   if (std::popcount(free) <= kExhaustiveBits) {
     try_every_message(code, free, search);
   } else {
     try_by_pilots(code, known_zeros, ack_bits, observations, search);
   }
-  match.uci = code.uci(search.message);
-  coded = code.encode(search.message);
-  return conclude(search);
+  if (is_format2(pucch.format))
+    complete_signature(pucch.format, ack_symbol(search.ack), code.encode(search.message), slots);
+  PucchMatch match{code.uci(search.message), ack_bits + std::popcount(free), search.energy};
+  if (ack_bits > 0) match.uci.ack = search.ack;
+  return match;
 }
 
 }  // namespace ebb::phy

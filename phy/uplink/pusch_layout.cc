@@ -97,7 +97,7 @@ bool is_valid(const lte::Cell& cell, const lte::Pusch& pusch) {
   const bool has_content =
       bits > 0 ? bits % 8 == 0 && pusch.block.bytes() <= lte::kMaxBlockBytes : bits == 0 && uci.cqi_bits[0] > 0;
   return is_allocation(cell, pusch.prbs) && has_content && pusch.block.modulation != lte::Modulation::qam256 &&
-         fits(uci.ack_bits, kMaxDualCodedBits, beta(kAckBeta, uci.beta.ack)) &&
+         fits(uci.ack_bits, kMaxAckBits, beta(kAckBeta, uci.beta.ack)) &&
          fits(uci.ri_bits, kMaxBlockCodedBits, beta(kRiBeta, uci.beta.ri)) &&
          fits(uci.cqi_bits[0], max_cqi_bits, cqi_beta) && fits(uci.cqi_bits[1], max_cqi_bits, cqi_beta);
 }

@@ -3,9 +3,12 @@
 // What the detectors share. Noise is complex and Gaussian, and a `count` says how many independent values of it
 // an energy is the sum of.
 
+#include <algorithm>
+#include <array>
 #include <span>
 
 #include "phy/dsp/complex.h"
+#include "phy/dsp/llr.h"
 
 namespace ebb::phy {
 
@@ -47,6 +50,19 @@ class SlopeEstimate {
  private:
   Complex sum_{};
 };
+
+/// Soft bits of any scale, with the largest at the top of the range. NaN becomes 0.
+template <size_t kSize>
+std::array<Llr, kSize> to_llrs(const std::array<float, kSize>& soft) {
+  float largest = 0;
+  for (const float value : soft) largest = std::max(largest, std::abs(value));
+  std::array<Llr, kSize> llrs{};
+  for (size_t i = 0; i < kSize; ++i) {
+    const float share = soft[i] / largest;
+    llrs[i] = static_cast<Llr>(std::abs(share) <= 1 ? kMaxLlr * share : 0);
+  }
+  return llrs;
+}
 
 /// The length of a symbol without its prefix: a delay of this many Ts turns the phase once a subcarrier.
 inline constexpr int kSymbolTs = 2048;

@@ -8,6 +8,7 @@
 
 #include "lte/block.h"
 #include "lte/cell.h"
+#include "lte/extensions.h"
 #include "radio/settings.h"
 
 namespace ebb::sim::conformance {
@@ -19,7 +20,8 @@ enum class Signal { pusch, pusch_ack, pucch_1a, pucch_1a_shared, pucch_selection
 enum class Fault {
   lost_throughput,
   miss,          ///< An ACK, a report or a preamble that was sent and not received.
-  wrong_report,  ///< A CQI report decoded wrongly, whether or not it was detected.
+  wrong_report,  ///< A CQI report decoded wrongly, detected or not.
+  lost_message,  ///< A format 3 with any bit wrong, or not detected.
   nack_to_ack,
   false_alarm,  ///< One that was received and not sent.
 };
@@ -46,6 +48,7 @@ struct Requirement {
   ReferenceChannel reference{};
   int beta_index = 0;  ///< I_offset^HARQ-ACK
   int ack_bits = 0;    ///< Of format 3.
+  lte::WideFormat3 wide = lte::WideFormat3::off;
   int preamble_format = 0;
 
   /// By how much ebb sets out to beat the standard.

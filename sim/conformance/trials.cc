@@ -215,11 +215,22 @@ class Bench {
 
   void format3(int trial) {
     start_apart(trial);
-    const lte::Pucch pucch{.rnti = kRnti, .format = lte::PucchFormat::f3, .ack_bits = requirement_.ack_bits};
+    const lte::Pucch pucch{.rnti = kRnti,
+                           .format = lte::PucchFormat::f3,
+                           .ack_bits = requirement_.ack_bits,
+                           .wide = requirement_.wide};
     const lte::Bits acks(random(trial), pucch.ack_bits);
     request_.pucch.push_back({pucch});
     if (sends()) send_pucch(pucch, {.ack = acks});
-    count_acks(static_cast<unsigned>(acks.word()), acks.size(), first_pucch_acks);
+    if (requirement_.fault != Fault::lost_message) {
+      count_acks(static_cast<unsigned>(acks.word()), acks.size(), first_pucch_acks);
+      return;
+    }
+    for (Tally& tally : tallies) {
+      const lte::PucchResult& result = air_.receive(tally.snr_db, request_).pucch[0];
+      tally.errors += result.detected && result.uci.ack == acks ? 0 : 1;
+      ++tally.chances;
+    }
   }
 
   // The preamble comes half its zero correlation zone late, and 0 to 0.9 µs more.

@@ -86,10 +86,10 @@ float ModelReceiver::with_mistiming(float sinr, const Arrival& arrival) const {
   return sinr * kept / (1 + sinr * (1 - kept));
 }
 
-lte::Bits ModelReceiver::noise_bits(int size, uint32_t known_zeros) {
+lte::Bits ModelReceiver::noise_bits(int size, uint64_t known_zeros) {
   lte::Bits bits;
   for (int i = 0; i < size; ++i)
-    bits.push_back(random_.chance(0.5) && (i >= 32 || (known_zeros >> i & 1) == 0));
+    bits.push_back(random_.chance(0.5) && (i >= 64 || (known_zeros >> i & 1) == 0));
   return bits;
 }
 
@@ -216,7 +216,7 @@ lte::PucchResult ModelReceiver::receive_pucch(const lte::PucchReception& recepti
   const bool clear =
       contest.signal > 2 * contest.rivals && (family == 1 || sent.pucch->pucch.rnti == expected.rnti);
   const bool coded = family == 3 || expected.format == lte::PucchFormat::f2;
-  const auto read_code = [&](const lte::Bits& bits, int size, uint32_t known_zeros) {
+  const auto read_code = [&](const lte::Bits& bits, int size, uint64_t known_zeros) {
     return clear && bits.size() == size ? bits : noise_bits(size, known_zeros);
   };
   lte::PucchResult result{.detected = true, .link = {snr_db, contest.winner->timing_ts}};

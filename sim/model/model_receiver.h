@@ -42,7 +42,7 @@ class ModelReceiver {
 
   float mean_snr(const Arrival& arrival, lte::PrbRange prbs, float power_db) const;
   float with_mistiming(float sinr, const Arrival& arrival) const;
-  lte::Bits noise_bits(int size, uint32_t known_zeros = 0);
+  lte::Bits noise_bits(int size, uint64_t known_zeros = 0);
 
   float pusch_sinr(const Contest& contest) const;
   lte::PuschResult receive_pusch(const lte::PuschReception& reception, lte::BlockStore& blocks);

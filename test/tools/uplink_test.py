@@ -5,7 +5,7 @@ import unittest
 from command import ROOT, CommandTest
 
 VECTORS = ROOT.parent / "shared" / "vectors"
-QUICK = ("conformance", "--filter", "format 4 awgn", "--effort", "0.03")
+QUICK = ("conformance", "--filter", "FORMAT 4 missed awgn", "--effort", "0.03")
 
 
 class Conformance(CommandTest):
@@ -36,4 +36,4 @@ class DecodeUplink(CommandTest):
         self.assertIn("within the recording",
                       self.refusal("decode", VECTORS / "pusch-01" / "case.yaml", "--set", "receive.0.tti=1452"))
         self.assertIn("no PRACH opportunity",
-                      self.refusal("decode", VECTORS / "prach-02" / "case.yaml", "--set", "cell.prach.config_index=0"))
+                      self.refusal("decode", VECTORS / "prach-02" / "case.yaml", "--set", "cell.prach.config_index=1"))

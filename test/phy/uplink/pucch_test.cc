@@ -150,6 +150,68 @@ TEST(Pucch, HearsAWeakUeBesideStrongOnesThatAreOnTime) {
   }
 }
 
+constexpr std::array kWideForms = {lte::WideFormat3::alternating, lte::WideFormat3::interleaved,
+                                   lte::WideFormat3::single_code};
+
+lte::Pucch make_wide(lte::WideFormat3 form, int resource, int bits) {
+  lte::Pucch pucch = make_pucch(f3, resource, bits);
+  pucch.wide = form;
+  return pucch;
+}
+
+TEST(WidePucch, SharesBothItsPrbsWithOtherUes) {
+  for (const auto prefix : {lte::CyclicPrefix::normal, lte::CyclicPrefix::extended}) {
+    Rig rig({.prbs = 15, .duplex = lte::Duplex::fdd, .cyclic_prefix = prefix, .rx_antennas = 2});
+    for (int bits = 23; bits <= 44; ++bits) {
+      SCOPED_TRACE(bits);
+      const auto form = [&](int n) { return kWideForms[(bits + n) % 3]; };
+      // The one that starts at resource 12 has its first PRB where the others have their second.
+      std::vector<lte::Pucch> pucchs = {make_wide(form(0), 0, bits), make_pucch(f3, 1, 20),
+                                        make_pucch(f3, 11, 5), make_wide(form(1), 12, 67 - bits),
+                                        make_wide(form(2), 3, bits)};
+      for (lte::Pucch& pucch : pucchs) pucch.shortened = bits % 2 == 0;
+      expect_separated(rig, pucchs);
+    }
+  }
+}
+
+TEST(WidePucch, AlternatingIsTwoOrdinaryPayloads) {
+  Rig rig({.prbs = 15});
+  rig.next();
+  const lte::Pucch wide = make_wide(lte::WideFormat3::alternating, 2, 31);
+  const lte::Uci uci = send(rig, wide, {.snr_db = 15, .delay_ts = 12});
+  std::array<lte::Uci, 2> halves{};
+  for (int i = 0; i < 31; ++i) halves[i % 2].ack.push_back(uci.ack[i]);
+  EXPECT_NEAR(rig.receive().pucch[0].link.snr_db, 15, 1);
+  EXPECT_NEAR(rig.receive().pucch[0].link.timing_ts, 12, 4);
+  rig.request.pucch = {{{wide.rnti, f3, 2, 16}}, {{wide.rnti, f3, 12, 15}}};
+  for (const int half : {0, 1}) EXPECT_TRUE(matches(rig.receive().pucch[half], halves[half]));
+}
+
+TEST(WidePucch, KeepsKnownNacksAndGainsFromThem) {
+  constexpr uint64_t kKnown = (uint64_t{1} << 43) - (1 << 6);
+  Rig rig({.prbs = 15});
+  for (const lte::WideFormat3 form : kWideForms) {
+    const lte::Pucch pucch = make_wide(form, 2, 44);
+    std::array<int, 2> errors{};
+    for (int i = 0; i < 60; ++i) {
+      rig.next();
+      lte::Bits ack = rig.bits(6);
+      ack.append(i % 2, 38);
+      rig.send({.pucch = {{pucch}}, .uci = {.ack = ack}}, {.snr_db = -4.5});
+      for (const int told : {0, 1}) {
+        rig.request.pucch = {{pucch, told * kKnown}};
+        errors[told] += !matches(rig.receive().pucch[0], {.ack = ack});
+      }
+      EXPECT_EQ(rig.receive().pucch[0].uci.ack.word() >> 1 & ((uint64_t{1} << 37) - 1), 0U);
+    }
+    EXPECT_LT(errors[1], errors[0]) << int(form);
+    if (form != lte::WideFormat3::single_code) {
+      EXPECT_LE(errors[1], 1) << int(form);
+    }
+  }
+}
+
 TEST(Pucch, Format3GainsFromKnownNacks) {
   Rig rig({.prbs = 6});
   const lte::Pucch pucch = make_pucch(f3, 2, 19);

@@ -41,14 +41,15 @@ TEST(Pusch, CarriesAnyBlockWithAnyControlInformation) {
     Rig rig(cell, seed);
     int width = 3 + pick(cell.prbs - 2);
     while (!phy::has_transform(width)) --width;
-    const int ack_bits = pick(2) == 0 ? pick(3) : pick(23);
+    const int ack_bits = pick(2) == 0 ? pick(3) : pick(45);
     const int cqi_bits = pick(2) * (4 + pick(61));
-    lte::Pusch pusch = make_pusch({pick(cell.prbs - width + 1), width}, 6 + pick(16),
-                                  {.ack_bits = ack_bits,
-                                   .ack_bundled = ack_bits <= 2 ? pick(6) : 0,
-                                   .ri_bits = pick(3),
-                                   .cqi_bits = {cqi_bits, cqi_bits > 0 ? cqi_bits + 3 : 0},
-                                   .beta = {.ack = 5}});
+    lte::Pusch pusch =
+        make_pusch({pick(cell.prbs - width + 1), width}, 6 + pick(16),
+                   {.ack_bits = ack_bits,
+                    .ack_bundled = ack_bits <= 2 ? pick(6) : 0,
+                    .ri_bits = pick(3),
+                    .cqi_bits = {cqi_bits, cqi_bits > 0 ? cqi_bits + 3 : 0},
+                    .beta = {.ack = ack_bits > 11 ? 2 : 5}});  // Or it would puncture a narrow block to death.
     pusch.dmrs_field = pick(8);
     pusch.shortened = pusch.initial_shortened = pick(2) == 0;
     if (cqi_bits > 0 && pick(4) == 0) pusch.block = {};
@@ -141,7 +142,7 @@ TEST(Pusch, TellsSilenceFromASignal) {
 
 TEST(PuschAck, IsNotFoundInData) {
   Rig rig({.prbs = 15});
-  for (const int bits : {1, 2, 4, 9, 20}) {
+  for (const int bits : {1, 2, 4, 9, 20, 23, 44}) {
     int detected = 0;
     for (int i = 0; i < 100; ++i) {
       const int mcs = i % 29;
@@ -206,6 +207,47 @@ TEST(SlowPusch, MeasuresTheLinkWithoutBias) {
   }
 }
 
+TEST(UplinkReceiver, HearsAPuschAndAPucchOfOneUe) {
+  Rig rig({.prbs = 15});
+  const lte::Pusch pusch = make_pusch({1, 12}, 16, {.cqi_bits = {20}});
+  const lte::Pucch pucch{.rnti = pusch.rnti, .format = lte::PucchFormat::f3, .ack_bits = 9};
+  const lte::Uci uci{.ack = rig.bits(9), .cqi = rig.bits(20)};
+  rig.next();
+  const auto block = rig.block(pusch);
+  rig.send({.pusch = {{pusch, block}}, .pucch = {{pucch, -10}}, .uci = uci}, {.snr_db = 20});
+  rig.request.pusch = {{pusch}};
+  rig.request.pucch = {{pucch}};
+  const lte::UplinkIndication& found = rig.receive();
+  EXPECT_TRUE(delivers(found, 0, block));
+  EXPECT_EQ(found.pusch[0].uci.cqi, uci.cqi);
+  EXPECT_EQ(found.pucch[0].uci.ack, uci.ack);
+  EXPECT_NEAR(found.pucch[0].link.snr_db, 10, 1);
+}
+
+// As when a neighbour's pattern differs from ours.
+TEST(UplinkReceiver, FollowsInterferenceFromOneSubframeToTheNext) {
+  Rig rig({.prbs = 25, .rx_antennas = 2});
+  lte::Pusch pusch = make_pusch({2, 20}, 4);
+  pusch.shortened = true;
+  const lte::Pucch pucch{.format = lte::PucchFormat::f1a, .ack_bits = 1, .shortened = true};
+  const lte::Srs srs{.symbol = 13, .prbs = {2, 20}};
+  for (const float rise_db : {0.0F, 20.0F, 0.0F, 10.0F}) {
+    rig.next();
+    for (Samples& antenna : rig.air) {
+      for (auto& sample : antenna) sample *= std::pow(10.0F, rise_db / 20);
+    }
+    rig.send({.pusch = {{pusch, rig.block(pusch)}}, .pucch = {{pucch}}, .srs = {{srs}}}, {.snr_db = 27});
+    rig.request.pusch = {{pusch}};
+    rig.request.pucch = {{pucch}, {{.resource = 5, .shortened = true}}};
+    rig.request.srs = {srs};
+    const lte::UplinkIndication& found = rig.receive();
+    for (const auto& link : {found.pusch[0].link, found.pucch[0].link, found.srs[0].link}) {
+      EXPECT_NEAR(link.snr_db, 30 - rise_db, 1);
+    }
+    EXPECT_FALSE(found.pucch[1].detected);
+  }
+}
+
 TEST(UplinkReceiver, GivesTheSameResultInStagesOnThreads) {
   Rig rig({.prbs = 25, .rx_antennas = 2});
   rig.next();
@@ -258,7 +300,7 @@ TEST(UplinkReceiver, FindsNothingInBrokenSamplesOrImpossibleRequests) {
   }
   rig.next();
   rig.request.pusch = {
-      {make_pusch({0, 7}, 5)}, {make_pusch({20, 8}, 5)}, {make_pusch({0, 4}, 5, {.ack_bits = 23})}};
+      {make_pusch({0, 7}, 5)}, {make_pusch({20, 8}, 5)}, {make_pusch({0, 4}, 5, {.ack_bits = 45})}};
   rig.request.pucch = {{{.resource = 2000}}, {{.format = lte::PucchFormat::f2, .csi_bits = 14}}};
   rig.request.srs = {{.symbol = 14, .prbs = {4, 8}}, {.symbol = 13, .prbs = {24, 4}}};
   for (const auto& reception : rig.request.pusch)

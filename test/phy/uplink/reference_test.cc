@@ -14,7 +14,7 @@
 #include "phy/dsp/ofdm.h"
 #include "phy/dsp/vector_math.h"
 #include "phy/uplink/control_field.h"
-#include "phy/uplink/pucch_channel.h"
+#include "phy/uplink/pucch_code.h"
 #include "phy/uplink/rig.h"
 #include "radio/sigmf.h"
 
@@ -208,9 +208,16 @@ TEST(PuschCoding, DealsLongAcksToTwoCodesInTurn) {
             "1100110010"
             "11111111");
 
-  const lte::Cell cell;
-  const phy::PucchCode code(cell, {}, {.format = lte::PucchFormat::f3, .ack_bits = 13});
-  EXPECT_EQ(code.message({.ack = bits_of("0110000000001")}), bits_of("0100001100000"));
+  // Format 3 sends two bits of each code in turn (§5.2.3.1).
+  const phy::PucchCode code({}, {}, {.format = lte::PucchFormat::f3, .ack_bits = 13});
+  const auto symbols = code.encode(bits_of("0110000000000"));
+  const auto scrambler = code.encode(lte::Bits::zeros(13));
+  std::string coded;
+  for (int i = 0; i < 8; ++i) {
+    coded += symbols[i].real() == scrambler[i].real() ? '0' : '1';
+    coded += symbols[i].imag() == scrambler[i].imag() ? '0' : '1';
+  }
+  EXPECT_EQ(coded, "1111001111110011");
 }
 
 TEST(PuschCoding, SizesControlInformation) {
