@@ -41,18 +41,20 @@ TEST(Pusch, CarriesAnyBlockWithAnyControlInformation) {
     Rig rig(cell, seed);
     int width = 3 + pick(cell.prbs - 2);
     while (!phy::has_transform(width)) --width;
-    const int ack_bits = pick(2) == 0 ? pick(3) : pick(45);
+    // What control information leaves must still be a code that can be decoded.
     const int cqi_bits = pick(2) * (4 + pick(61));
-    lte::Pusch pusch =
-        make_pusch({pick(cell.prbs - width + 1), width}, 6 + pick(16),
-                   {.ack_bits = ack_bits,
-                    .ack_bundled = ack_bits <= 2 ? pick(6) : 0,
-                    .ri_bits = pick(3),
-                    .cqi_bits = {cqi_bits, cqi_bits > 0 ? cqi_bits + 3 : 0},
-                    .beta = {.ack = ack_bits > 11 ? 2 : 5}});  // Or it would puncture a narrow block to death.
+    const bool alone = cqi_bits > 0 && pick(4) == 0;
+    const int ack_bits = alone || pick(2) == 0 ? pick(3) : pick(45);
+    const int mcs = 6 + pick(cell.symbols() == 14 ? 18 : 11);
+    lte::Pusch pusch = make_pusch({pick(cell.prbs - width + 1), width}, mcs,
+                                  {.ack_bits = ack_bits,
+                                   .ack_bundled = ack_bits <= 2 ? pick(6) : 0,
+                                   .ri_bits = pick(3),
+                                   .cqi_bits = {cqi_bits, cqi_bits > 0 ? cqi_bits + 3 : 0},
+                                   .beta = {.ack = ack_bits > 11 ? 2 : 5}});
     pusch.dmrs_field = pick(8);
     pusch.shortened = pusch.initial_shortened = pick(2) == 0;
-    if (cqi_bits > 0 && pick(4) == 0) pusch.block = {};
+    if (alone) pusch.block = {};
     lte::Uci uci{.ack = rig.bits(ack_bits), .ri = rig.bits(pusch.uci.ri_bits)};
     uci.cqi = rig.bits(pusch.uci.cqi_bits[uci.ri.word() != 0]);
 
@@ -63,6 +65,9 @@ TEST(Pusch, CarriesAnyBlockWithAnyControlInformation) {
     rig.request.pusch = {{pusch}};
     const lte::UplinkIndication& found = rig.receive();
     const lte::PuschResult& result = found.pusch[0];
+    RC_LOG() << width << " PRBs, " << pusch.block.bits << " bits, Qm " << int(pusch.block.modulation)
+             << ", ACK " << ack_bits << ", CQI " << cqi_bits << ", symbols " << cell.symbols() - pusch.shortened
+             << ", SNR " << result.link.snr_db;
     RC_ASSERT(block.empty() || delivers(found, 0, block));
     RC_ASSERT(result.uci.ack == uci.ack && result.uci.ri == uci.ri && result.uci.cqi == uci.cqi);
     RC_ASSERT(result.ack_detected == (ack_bits > 0) && result.cqi_valid == (cqi_bits > 0));
