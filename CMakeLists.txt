@@ -37,6 +37,10 @@ ebb_layer(sim USES enb ue LINKS TBB::tbb fmt::fmt)
 ebb_layer(tools USES config sim EXCEPT main.cc
           LINKS fmt::fmt spdlog::spdlog nlohmann_json::nlohmann_json)
 
+if(EBB_SANITIZE MATCHES thread)
+  include(cmake/tsan.cmake)
+endif()
+
 add_executable(ebb tools/main.cc)
 # Subcommands register themselves, so nothing refers to their object files.
 target_link_libraries(ebb PRIVATE "$<LINK_LIBRARY:WHOLE_ARCHIVE,ebb_tools>" ebb_warnings CLI11::CLI11 spdlog::spdlog)

@@ -104,6 +104,7 @@ class Lab final : private enb::Observer {
   std::function<void(int)> each_subframe = [](int) {};  ///< Of the air.
   std::function<void()> each_plan = [] {};
   std::function<void()> before_settling = [] {};
+  int stride = 1;                                     ///< So many subframes, up to 3, arrive at once.
   std::vector<std::optional<lte::Pattern>> patterns;  ///< By subframe, where one was planned.
   std::vector<Bytes> delivered;                       ///< By subframe, since the start.
   std::deque<sim::LiveUe> ues;
@@ -122,6 +123,7 @@ class Lab final : private enb::Observer {
   void settle() const {
     before_settling();
     const int64_t last_uplink = (hooked_.received + radio::uplink_lead(cell_config())) / subframe() - 1;
+    if (last_uplink % stride != 0) return;
     while (hooked_.received > 0 &&
            (planned_ < last_uplink + mac::kPlanAhead || hooked_.transmissions < downlinks_)) {
       radio::sleep_until_ns(radio::monotonic_ns() + 20'000);
@@ -223,6 +225,24 @@ void survive_mishaps(const std::string& bandwidth_mhz, int rounds) {
 
 TEST(UsrpCell, CarriesDataThroughEveryFault) { survive_mishaps("3", 1); }
 TEST(UsrpCell, DISABLED_CarriesDataThroughEveryFaultAtEveryPlaceInTheFrame) { survive_mishaps("10", 20); }
+
+// Several subframes are then in the graph together, and the MAC often goes on without an uplink result.
+TEST(UsrpCell, CarriesDataWhenSubframesComeInBunches) {
+  for (const int stride : {2, 3}) {
+    Lab lab(scenario_of("bandwidth_mhz: 3, ports: 2, rx_antennas: 2, srs: on, eimta: on",
+                        "[{count: 2, channel: {snr_db: 38}, traffic: {dl: full, ul: full}}]"),
+            300);
+    lab.stride = stride;
+    lab.run();
+    sim::Summary summary = lab.cell.summary();
+    for (const int ue : {0, 1}) sim::add_ue(summary, ue, lab.ues[ue].ue());
+    EXPECT_GT(summary.dl.received.delivered_bytes, 0);
+    EXPECT_GT(summary.ul.received.delivered_bytes, 0);
+    EXPECT_EQ(summary.corrupt_blocks(), 0);
+    EXPECT_EQ(summary.dl.received.duplicate_bytes + summary.ul.received.duplicate_bytes, 0);
+    EXPECT_EQ(summary.metrics.late_subframes, 0);
+  }
+}
 
 // The UE's crystal is off by 5 ppm, in its carrier and in its sample clock. Untracked, the clock alone would
 // slide it by two cyclic prefixes.
