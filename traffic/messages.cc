@@ -12,6 +12,7 @@ namespace {
 enum class Type : uint8_t { setup = 1, reject, paging };
 constexpr int kChecksumBytes = 2;
 constexpr int kRejectBytes = 3 + kChecksumBytes;
+constexpr int setup_bytes(int field_bytes) { return 2 + field_bytes + kChecksumBytes; }
 constexpr int paging_bytes(int ues) { return 2 + 2 * ues + kChecksumBytes; }
 
 constexpr int kSib1Bytes = 18;
@@ -31,11 +32,23 @@ struct Writer {
   size_t at = 0;
 };
 
+struct Counter {
+  template <class T>
+  void operator()(const T& /*field*/, int width) {
+    bits += width;
+  }
+
+  int bits = 0;
+};
+
+/// Past the end it reads zeros.
 struct Reader {
   template <class T>
   void operator()(T& field, int width) {
     uint64_t value = 0;
-    for (int bit = 0; bit < width; ++bit, ++at) value = value << 1 | (bytes[at / 8] >> (7 - at % 8) & 1);
+    for (int bit = 0; bit < width; ++bit, ++at) {
+      value = value << 1 | (at / 8 < bytes.size() ? bytes[at / 8] >> (7 - at % 8) & 1 : 0);
+    }
     field = static_cast<T>(value);
   }
 
@@ -81,14 +94,31 @@ bool walk_presence(Walker& walk, std::optional<T>& part) {
   return present;
 }
 
+/// Resources that most UEs lack cost one bit while they are all zero.
+template <class Walker, size_t kCount>
+void walk_if_any(Walker& walk, std::array<int, kCount>& resources, int width) {
+  bool any = resources != std::array<int, kCount>{};
+  walk(any, 1);
+  for (int& resource : resources) walk(resource, any ? width : 0);
+}
+
+template <class Walker>
+void walk_csi(Walker& walk, lte::CsiResource& csi) {
+  walk(csi.cqi_config_index, 10);
+  walk(csi.resource, 11);
+  if (walk_presence(walk, csi.ri_config_index)) walk(*csi.ri_config_index, 10);
+}
+
 template <class Walker>
 void walk_resources(Walker& walk, lte::UeResources& resources) {
   walk(resources.sps_rnti, 16);
   walk(resources.sr.config_index, 8);
   walk(resources.sr.resource, 12);
-  walk(resources.csi.cqi_config_index, 10);
-  walk(resources.csi.resource, 11);
-  if (walk_presence(walk, resources.csi.ri_config_index)) walk(*resources.csi.ri_config_index, 10);
+  walk_csi(walk, resources.csi);
+  int more_csi = resources.more_csi.size();
+  walk(more_csi, 4);
+  resources.more_csi.resize(std::min(more_csi, lte::kMaxCsiStreams - 1));
+  for (lte::CsiResource& csi : resources.more_csi) walk_csi(walk, csi);
   if (walk_presence(walk, resources.srs)) {
     walk(resources.srs->config_index, 10);
     walk(resources.srs->bandwidth, 2);
@@ -97,8 +127,12 @@ void walk_resources(Walker& walk, lte::UeResources& resources) {
     walk(resources.srs->comb, 1);
     walk(resources.srs->cyclic_shift, 3);
   }
-  for (int& resource : resources.format3) walk(resource, 10);
-  for (int& resource : resources.sps_ack) walk(resource, 12);
+  walk_if_any(walk, resources.format3, 10);
+  walk_if_any(walk, resources.sps_ack, 12);
+  for (auto& pair : resources.secondary_ack) walk_if_any(walk, pair, 12);
+  walk_if_any(walk, resources.flexible_ack, 12);
+  walk(resources.pattern_ack, 12);
+  walk(resources.overlay_sequence, 3);
   walk(resources.drx_offset, 12);
   for (int* index : {&resources.beta.ack, &resources.beta.ri, &resources.beta.cqi}) walk(*index, 4);
   walk(resources.max_ul_transmissions, 8);
@@ -150,13 +184,21 @@ std::optional<ConnectionRequest> read_request(std::span<const uint8_t> sdu) {
 }
 
 int write_setup(const lte::UeResources& resources, std::span<uint8_t> sdu) {
-  return write_message(Type::setup, kSetupBytes, sdu,
-                       [copy = resources](Writer& writer) mutable { walk_resources(writer, copy); });
+  lte::UeResources fields = resources;
+  Counter counter;
+  walk_resources(counter, fields);
+  const int size = setup_bytes((counter.bits + 7) / 8);
+  return write_message(Type::setup, size, sdu, [&](Writer& writer) {
+    writer(size, 8);
+    walk_resources(writer, fields);
+  });
 }
 
 std::optional<lte::UeResources> read_setup(std::span<const uint8_t> sdu) {
-  std::optional<Reader> reader = open_message(Type::setup, kSetupBytes, sdu);
+  if (sdu.size() < 2 || sdu[1] < setup_bytes(0)) return std::nullopt;
+  std::optional<Reader> reader = open_message(Type::setup, sdu[1], sdu);
   if (!reader) return std::nullopt;
+  reader->at += 8;  // The size.
   lte::UeResources resources;
   walk_resources(*reader, resources);
   return resources;

@@ -22,7 +22,8 @@ std::array<uint8_t, kRequestBytes> write_request(const ConnectionRequest& reques
 std::optional<ConnectionRequest> read_request(std::span<const uint8_t> sdu);
 
 // The CCCH SDU of Msg4 is a setup or a reject. A writer returns the size, or 0 if `sdu` is too short.
-inline constexpr int kSetupBytes = 34;
+/// A setup has about 25 bytes for a UE of one carrier, and never more than this.
+inline constexpr int kMaxSetupBytes = 96;
 int write_setup(const lte::UeResources& resources, std::span<uint8_t> sdu);
 std::optional<lte::UeResources> read_setup(std::span<const uint8_t> sdu);
 

@@ -180,33 +180,40 @@ TEST(Endpoint, CarriesEachChannelBothWaysAcrossConnections) {
 }
 
 TEST(Messages, SetupCarriesEveryResource) {
-  const lte::UeResources sent{.sps_rnti = 65523,
-                              .sr = {157, 2047},
-                              .csi = {541, 965, 1185},
-                              .srs = lte::SrsResource{644, 3, 2, 23, 1, 7},
-                              .format3 = {549, 1, 2, 3},
-                              .sps_ack = {4, 5, 6, 2047},
-                              .drx_offset = 2559,
-                              .beta = {14, 12, 15},
-                              .max_ul_transmissions = 28,
-                              .time_alignment_ms = 1 << 30};
-  Bytes sdu(50, 0xAA);
-  ASSERT_EQ(write_setup(sent, sdu), kSetupBytes);
+  lte::UeResources sent{.sps_rnti = 65523,
+                        .sr = {157, 2047},
+                        .csi = {541, 965, 1185},
+                        .srs = lte::SrsResource{644, 3, 2, 23, 1, 7},
+                        .format3 = {549, 1, 2, 3},
+                        .sps_ack = {4, 5, 6, 2047},
+                        .drx_offset = 2559,
+                        .beta = {14, 12, 15},
+                        .max_ul_transmissions = 28,
+                        .time_alignment_ms = 1 << 30,
+                        .secondary_ack = {{{1, 2}, {3, 4}, {5, 6}, {7, 2047}}},
+                        .flexible_ack = {0, 9, 10, 11},
+                        .pattern_ack = 2046,
+                        .overlay_sequence = 5};
+  for (int i = 0; !sent.more_csi.full(); ++i) sent.more_csi.push_back({i, 100 + i, 200 + i});
+  Bytes sdu(kMaxSetupBytes, 0xAA);
+  const int size = write_setup(sent, sdu);
+  ASSERT_GT(size, 0);
   const auto fields = [](const lte::UeResources& r) {
-    return std::tuple(r.sps_rnti, r.sr.config_index, r.sr.resource, r.csi.cqi_config_index,
-                      r.csi.ri_config_index, r.csi.resource, r.srs->config_index, r.srs->bandwidth,
-                      r.srs->hopping_bandwidth, r.srs->position, r.srs->comb, r.srs->cyclic_shift, r.format3,
-                      r.sps_ack, r.drx_offset, r.beta.ack, r.beta.ri, r.beta.cqi, r.max_ul_transmissions,
-                      r.time_alignment_ms);
+    return std::tuple(
+        r.sps_rnti, r.sr.config_index, r.sr.resource, r.csi.cqi_config_index, r.csi.ri_config_index,
+        r.csi.resource, r.srs->config_index, r.srs->bandwidth, r.srs->hopping_bandwidth, r.srs->position,
+        r.srs->comb, r.srs->cyclic_shift, r.format3, r.sps_ack, r.drx_offset, r.beta.ack, r.beta.ri, r.beta.cqi,
+        r.max_ul_transmissions, r.time_alignment_ms, r.more_csi.size(), r.more_csi.back().resource,
+        r.more_csi[3].ri_config_index, r.secondary_ack, r.flexible_ack, r.pattern_ack, r.overlay_sequence);
   };
   EXPECT_TRUE(fields(read_setup(sdu).value()) == fields(sent));
   EXPECT_FALSE(read_reject(sdu));
   sdu[9] ^= 4;
   EXPECT_FALSE(read_setup(sdu));
 
-  write_setup({}, sdu);
+  EXPECT_LE(write_setup({}, sdu), 25);
   EXPECT_FALSE(read_setup(sdu).value().srs);
-  EXPECT_EQ(write_setup(sent, std::span(sdu).first(kSetupBytes - 1)), 0);
+  EXPECT_EQ(write_setup(sent, std::span(sdu).first(size - 1)), 0);
 }
 
 TEST(Messages, TheRest) {

@@ -94,8 +94,8 @@ int Script::respond(int preamble, pdu::Rar response) {
 
 void Script::send_msg4(int time, int msg3, Bytes ccch) {
   if (ccch.empty()) {
-    ccch.resize(traffic::kSetupBytes);
-    traffic::write_setup(resources, ccch);
+    ccch.resize(traffic::kMaxSetupBytes);
+    ccch.resize(traffic::write_setup(resources, ccch));
   }
   lte::Dci dci = assignment(0, false);
   dci.allocation = lte::allocate_range(kPrbs, {0, 3});
