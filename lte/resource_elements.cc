@@ -36,18 +36,19 @@ int elements_in(const Cell& cell, Tti tti, unsigned symbols, PrbSet prbs) {
   return elements - ((prbs & lower_halves).count() + (prbs & upper_halves).count()) * per_half(taken);
 }
 
-unsigned data_symbols(const Cell& cell, int cfi, bool dwpts) {
-  return symbol_range(control_symbols(cell, cfi), dwpts ? dwpts_symbols(cell) : cell.symbols());
+unsigned data_symbols(const Cell& cell, int first, bool dwpts) {
+  return symbol_range(first, dwpts ? dwpts_symbols(cell) : cell.symbols());
 }
 
 }  // namespace
 
 int pdsch_elements(const Cell& cell, Tti tti, int cfi, bool dwpts, PrbSet prbs) {
-  return elements_in(cell, tti, data_symbols(cell, cfi, dwpts), prbs);
+  return elements_in(cell, tti, data_symbols(cell, control_symbols(cell, cfi), dwpts), prbs);
 }
 
 int pdsch_elements(const Cell& cell, Tti tti, int cfi, const Pdsch& pdsch) {
-  const unsigned symbols = data_symbols(cell, cfi, pdsch.dwpts);
+  const unsigned symbols =
+      data_symbols(cell, pdsch.start_symbol.value_or(control_symbols(cell, cfi)), pdsch.dwpts);
   const unsigned first_slot = symbol_range(0, cell.symbols_per_slot());
   return elements_in(cell, tti, symbols & first_slot, pdsch.prbs[0]) +
          elements_in(cell, tti, symbols & ~first_slot, pdsch.prbs[1]);

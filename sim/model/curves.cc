@@ -79,8 +79,9 @@ Curve pucch_curve(const lte::Pucch& pucch) {
       std::find_if(kPucchShapes.begin(), kPucchShapes.end(), has_format) - kPucchShapes.begin();
   const size_t count = std::count_if(kPucchShapes.begin(), kPucchShapes.end(), has_format);
   if (count == 1) return kMeasured.pucchs[first];
+  const int prbs = pucch.wide == lte::WideFormat3::off ? 1 : 2;
   return interpolate(
-      static_cast<float>(pucch.csi_bits + pucch.ack_bits), count,
+      static_cast<float>(pucch.csi_bits + pucch.ack_bits) / static_cast<float>(prbs), count,
       [&](size_t i) { return static_cast<float>(kPucchShapes[first + i].bits); },
       [&](size_t i) { return kMeasured.pucchs[first + i]; });
 }

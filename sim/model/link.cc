@@ -40,11 +40,10 @@ std::span<const phy::Complex> Response::gains(lte::Tti tti, int rx, int tx, lte:
 Downlink::Downlink(const DelayPhasors& phasors, const radio::ChannelSettings& settings, int antennas,
                    uint64_t seed)
     : cell_(phasors.cell()),
+      noise_(radio::noise_power(settings.snr_db)),
       response_(phasors, settings, {cell_.sample_rate(), radio::Direction::downlink, cell_.ports, antennas},
                 seed),
-      observation_{.count = kPointsPerPrb * cell_.prbs,
-                   .antennas = antennas,
-                   .noise = radio::noise_power(settings.snr_db)} {
+      observation_{.count = kPointsPerPrb * cell_.prbs, .antennas = antennas, .noise = noise_} {
   for (int port = 0; port < cell_.ports; ++port) {
     layers_[port] = phy::SoftSymbols(observation_.count);
     for (int antenna = 0; antenna < antennas; ++antenna) points_[antenna][port].resize(observation_.count);
@@ -77,6 +76,21 @@ std::span<const float> Downlink::sinrs(lte::Tti tti, const phy::Precoding& preco
   for (int prb = 0; prb < cell_.prbs; ++prb) {
     if (!prbs.contains(prb)) continue;
     for (int point = 0; point < points; ++point) sinrs[count++] = sinrs[kPointsPerPrb * prb + point];
+  }
+  return {sinrs, count};
+}
+
+std::span<const float> Downlink::port_sinrs(lte::Tti tti, int ports, lte::PrbSet prbs) {
+  const phy::Observation& seen = observe(tti);
+  float* const sinrs = layers_[0].snr.data();
+  size_t count = 0;
+  for (int prb = 0; prb < cell_.prbs; ++prb) {
+    for (int port = 0; port < ports && prbs.contains(prb); ++port) {
+      float gain = 0;
+      for (int antenna = 0; antenna < seen.antennas; ++antenna)
+        gain += phy::power(seen.channel[antenna][port][kPointsPerPrb * prb]);
+      sinrs[count++] = gain / seen.noise;
+    }
   }
   return {sinrs, count};
 }

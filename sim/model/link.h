@@ -55,13 +55,18 @@ class Downlink {
   Downlink(const DelayPhasors& phasors, const radio::ChannelSettings& settings, int antennas, uint64_t seed);
 
   bool is_static() const { return response_.is_static(); }
+  /// Interference plus noise, over the noise alone.
+  void set_rise(float rise) { observation_.noise = rise * noise_; }
   /// The channel and the noise, as a perfect estimator would find them.
   const phy::Observation& observe(lte::Tti tti);
   /// A codeword's SINRs in these PRBs after the PHY's own equaliser. They last until the next call.
   std::span<const float> sinrs(lte::Tti tti, const phy::Precoding& precoding, int codeword, lte::PrbSet prbs);
+  /// The same for elements that are spread over the first `ports` antenna ports, each on one.
+  std::span<const float> port_sinrs(lte::Tti tti, int ports, lte::PrbSet prbs);
 
  private:
   const lte::Cell& cell_;
+  float noise_;
   Response response_;
   std::optional<lte::Tti> tti_{};
   phy::PerAntenna<phy::PerPort<phy::AlignedVector<phy::Complex>>> points_;

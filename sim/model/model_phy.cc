@@ -5,10 +5,9 @@
 #include <utility>
 
 #include "lte/control_region.h"
-#include "lte/dci.h"
+#include "lte/epdcch.h"
 #include "lte/mcs.h"
 #include "lte/resource_elements.h"
-#include "lte/search_space.h"
 #include "sim/model/curves.h"
 #include "sim/model/information.h"
 
@@ -17,12 +16,15 @@ namespace {
 
 /// From switching on to having the MIB.
 constexpr int kSearchMs = 30;
-constexpr int kPhichElements = 12;
+constexpr int kPhichElements = 12;  // With the extended prefix, half as many.
+/// One part of each of the PCFICH's 16 elements.
+constexpr double kOverlayEnergy = 8;
 
 /// Whether the UE reads the elements as the eNB wrote them.
 bool has_same_layout(const lte::Pdsch& a, const lte::Pdsch& b) {
   return a.rnti == b.rnti && a.prbs == b.prbs && a.dwpts == b.dwpts && a.scheme == b.scheme &&
-         a.codebook_index == b.codebook_index && a.codewords.size() == b.codewords.size();
+         a.start_symbol == b.start_symbol && a.codebook_index == b.codebook_index &&
+         a.codewords.size() == b.codewords.size();
 }
 
 bool is_empty(const lte::UeTransmission& transmission) {
@@ -43,6 +45,7 @@ ModelPhy::ModelPhy(const DelayPhasors& phasors, const Broadcast& broadcast, cons
 }
 
 bool ModelPhy::receive() {
+  link_.set_rise(broadcast_.rise);
   // The PBCH gets through about where the most robust DCI does.
   if (!locked() && ++search_ms_ == kSearchMs && random_.chance(kMeasured.dcis[0].failures(control_snr_db()))) {
     search_ms_ = 0;
@@ -66,47 +69,61 @@ float ModelPhy::loss_db(lte::Modulation modulation) const {
   return fading_loss_db(radio::Direction::downlink, channel_.model, modulation);
 }
 
-float ModelPhy::control_snr_db() {
-  const lte::Tti tti = request().tti;
-  if (!control_snr_db_ || (control_snr_db_->first != tti && !link_.is_static())) {
-    const auto sinrs = link_.sinrs(tti, phy::control_precoding(cell_), 0, lte::PrbSet({0, cell_.prbs}));
-    control_snr_db_ = {tti, effective_snr_db(lte::Modulation::qpsk, sinrs) - loss_db(lte::Modulation::qpsk)};
-  }
-  return control_snr_db_->second;
+bool ModelPhy::is_current(const Conditions& conditions) const {
+  return conditions.rise == broadcast_.rise && (conditions.tti == request().tti || link_.is_static());
 }
 
-bool ModelPhy::is_candidate(const ue::DciSearch& search, lte::CceRange cces) const {
-  const int count = lte::cce_count(cell_, request().tti, request().cfi);
-  const auto holds = [&](const lte::Candidates& space) {
-    return std::find(space.begin(), space.end(), cces) != space.end();
-  };
-  return (search.common && holds(lte::common_candidates(count, cces.level))) ||
-         (search.dedicated &&
-          holds(lte::ue_candidates(lte::search_space_seed(search.c_rnti, request().tti), count, cces.level)));
+float ModelPhy::control_snr_db() {
+  if (!is_current(control_conditions_)) {
+    control_conditions_ = {request().tti, broadcast_.rise};
+    const auto sinrs =
+        link_.sinrs(request().tti, phy::control_precoding(cell_), 0, lte::PrbSet({0, cell_.prbs}));
+    control_snr_db_ = effective_snr_db(lte::Modulation::qpsk, sinrs) - loss_db(lte::Modulation::qpsk);
+  }
+  return control_snr_db_;
+}
+
+double ModelPhy::failures(const lte::Pdcch& pdcch) {
+  const int bits = pdcch.payload.size() + kDciCrcBits;
+  if (!pdcch.cces.set)
+    return control_curve(bits, pdcch.cces.level * lte::kBitsPerCce / 2).failures(control_snr_db());
+
+  // The EREGs of a special subframe are other ones.
+  const lte::DownlinkRequest& sent = request();
+  if (kind_ != sent.pattern.kind(sent.tti)) return 1;
+  const lte::Epdcch epdcch(cell_, sent.tti, sent.pattern.is_special(sent.tti), sent.cfi);
+  const lte::EpdcchType type = cell_.epdcch->sets[*pdcch.cces.set].type;
+  const int ports = type == lte::EpdcchType::distributed ? cell_.ports : 1;
+  const auto sinrs = link_.port_sinrs(sent.tti, ports, lte::prbs_of(epdcch.footprint(pdcch.cces)));
+  return control_curve(bits, epdcch.elements(pdcch.cces))
+      .failures(effective_snr_db(lte::Modulation::qpsk, sinrs));
 }
 
 ue::FoundDcis ModelPhy::find_dcis(const ue::DciSearch& search) {
+  const lte::DownlinkRequest& sent = request();
   ue::FoundDcis found;
-  for (const lte::Pdcch& pdcch : request().pdcch) {
-    if (pdcch.rnti != search.rnti || found.full()) continue;
-    if (pdcch.payload.size() != search.bits || !is_candidate(search, pdcch.cces)) continue;
+  for (const lte::Pdcch& pdcch : sent.pdcch) {
+    if (pdcch.rnti != search.rnti || pdcch.payload.size() != search.bits || found.full()) continue;
+    const ue::SearchSpace space = ue::search_space(cell_, sent.tti, sent.cfi, search);
+    if (std::find(space.begin(), space.end(), pdcch.cces) == space.end()) continue;
     // A second search of the same CCEs has the same luck.
-    lte::Random luck(lte::mix(lte::mix(seed_, request().tti.count()), pdcch.cces.first));
-    const Curve curve =
-        control_curve(pdcch.payload.size() + kDciCrcBits, pdcch.cces.level * lte::kBitsPerCce / 2);
-    if (!luck.chance(curve.failures(control_snr_db()))) found.push_back({pdcch.cces, pdcch.payload});
+    lte::Random luck(lte::mix(lte::mix(seed_, sent.tti.count()), &pdcch - sent.pdcch.begin()));
+    if (!luck.chance(failures(pdcch))) found.push_back({pdcch.cces, pdcch.payload});
   }
   return found;
 }
 
-bool ModelPhy::read_phich(lte::PhichResource resource, bool /*overlay*/) {
-  for (const lte::Phich& phich : request().phich) {
-    if (phich.resource != resource) continue;
-    // Uncoded BPSK; the extended prefix spreads it half as far.
-    const int elements = cell_.cyclic_prefix == lte::CyclicPrefix::normal ? kPhichElements : kPhichElements / 2;
-    return phich.ack != random_.chance(std::erfc(std::sqrt(1.0 * elements * from_db(control_snr_db()))) / 2);
-  }
-  return random_.chance(0.5);
+bool ModelPhy::read_phich(lte::PhichResource resource, bool overlay) {
+  const auto& all = request().phich;
+  const auto* const sent = std::find_if(all.begin(), all.end(), [&](const lte::Phich& phich) {
+    return phich.resource == resource && phich.overlay == overlay;
+  });
+  // Uncoded BPSK. `level` is 1 for an ACK and -1 for a NACK; the overlay draws its line at -1/2.
+  const double level = sent == all.end() ? 0 : sent->ack ? 1 : -1;
+  const double margin = level + (overlay ? 0.5 : 0);
+  const int elements = cell_.cyclic_prefix == lte::CyclicPrefix::normal ? kPhichElements : kPhichElements / 2;
+  const double energy = overlay ? kOverlayEnergy * from_db(cell_.extensions.overlay_boost_db) : elements;
+  return !random_.chance(std::erfc(margin * std::sqrt(energy * from_db(control_snr_db()))) / 2);
 }
 
 ue::DecodedBlocks ModelPhy::decode_pdsch(const lte::Pdsch& pdsch, const ue::CodewordRequests& requests) {
@@ -136,9 +153,15 @@ ue::DecodedBlocks ModelPhy::decode_pdsch(const lte::Pdsch& pdsch, const ue::Code
 }
 
 lte::CsiReport ModelPhy::measure_csi(const lte::UeProfile& profile, int rank) {
-  std::optional<lte::CsiReport>& report = static_csi_[rank];
-  if (!report || !link_.is_static()) report = csi_meter_.measure(link_.observe(request().tti), profile, rank);
-  return *report;
+  Rating& last = ratings_[rank];
+  if (!is_current(last.conditions) || last.transmission_mode != profile.transmission_mode ||
+      last.qam256 != profile.dl_qam256) {
+    last = {{request().tti, broadcast_.rise},
+            profile.transmission_mode,
+            profile.dl_qam256,
+            csi_meter_.measure(link_.observe(request().tti), profile, rank)};
+  }
+  return last.report;
 }
 
 void ModelPhy::send(const lte::UeTransmission& transmission, int advance_ts) {

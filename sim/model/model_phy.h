@@ -13,9 +13,10 @@
 
 namespace ebb::sim::model {
 
-/// What the UEs can hear: the primary carrier's subframe of this step.
+/// What the UEs can hear: one carrier's subframe of this step.
 struct Broadcast {
   const lte::DownlinkRequest* request = nullptr;
+  float rise = 1;  ///< Interference plus noise, over the noise alone.
 };
 
 /// What a UE radiates in one subframe.
@@ -24,7 +25,8 @@ struct Emission {
   float timing_ts = 0;  ///< How late it reaches the eNB.
 };
 
-/// A UE's PHY with no samples. It reads the eNB's request, and draws what a receiver would have made of it.
+/// One carrier of a UE's PHY, with no samples. It reads the eNB's request, and draws what a receiver would have
+/// made of it.
 class ModelPhy final : public ue::Phy {
  public:
   ModelPhy(const DelayPhasors& phasors, const Broadcast& broadcast, const UeSetup& setup, uint64_t seed);
@@ -36,7 +38,7 @@ class ModelPhy final : public ue::Phy {
   bool sleep() override;
   bool locked() const override;
   std::optional<lte::Tti> next_subframe() override;
-  void open(lte::SubframeKind /*kind*/) override {}
+  void open(lte::SubframeKind kind) override { kind_ = kind; }
   int cfi() override { return request().cfi; }
   ue::FoundDcis find_dcis(const ue::DciSearch& search) override;
   bool read_phich(lte::PhichResource resource, bool overlay) override;
@@ -47,13 +49,25 @@ class ModelPhy final : public ue::Phy {
  private:
   static constexpr int kEmissions = ue::kUplinkLead;
 
+  struct Conditions {
+    lte::Tti tti{};
+    float rise = 0;
+  };
+  struct Rating {
+    Conditions conditions{};
+    int transmission_mode = 0;
+    bool qam256 = false;
+    lte::CsiReport report{};
+  };
   struct Slot {
     Emission emission{};
     std::vector<uint8_t> block{};
   };
 
   const lte::DownlinkRequest& request() const { return *broadcast_.request; }
-  bool is_candidate(const ue::DciSearch& search, lte::CceRange cces) const;
+  /// Whether a result of that subframe and interference still stands.
+  bool is_current(const Conditions& conditions) const;
+  double failures(const lte::Pdcch& pdcch);
   float control_snr_db();
   float loss_db(lte::Modulation modulation) const;
 
@@ -67,8 +81,10 @@ class ModelPhy final : public ue::Phy {
 
   int search_ms_ = 0;
   bool has_subframe_ = false;
-  std::optional<std::pair<lte::Tti, float>> control_snr_db_{};
-  std::array<std::optional<lte::CsiReport>, lte::kMaxCodewords + 1> static_csi_{};  ///< By the rank asked for.
+  lte::SubframeKind kind_ = lte::SubframeKind::downlink;
+  Conditions control_conditions_{};
+  float control_snr_db_ = 0;
+  std::array<Rating, lte::kMaxCodewords + 1> ratings_{};  ///< By the rank asked for.
   std::array<SoftBlock, lte::kMaxCodewords * ue::kDlProcesses> soft_blocks_{};
   std::array<std::optional<lte::Tti>, kEmissions> emitted_{};
   std::array<Slot, kEmissions> slots_{};

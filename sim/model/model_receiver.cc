@@ -37,6 +37,12 @@ int bundling_sequence(const lte::UciFormat& uci) {
   return uci.ack_bundled == 0 ? 0 : (uci.ack_bundled - 1) % 4;
 }
 
+/// A UE with both a PUSCH and a PUCCH puts each field where the formats have room for it.
+lte::Uci share_of(const lte::Uci& uci, int ack_bits, int ri_bits, int cqi_bits) {
+  return {ack_bits > 0 ? uci.ack : lte::Bits(), ri_bits > 0 ? uci.ri : lte::Bits(),
+          cqi_bits > 0 ? uci.cqi : lte::Bits()};
+}
+
 }  // namespace
 
 ModelReceiver::ModelReceiver(const lte::Cell& cell, int soft_buffers, uint64_t seed)
@@ -50,9 +56,10 @@ void ModelReceiver::Contest::enter(const Arrival& arrival, float snr) {
   rivals += snr;
 }
 
-void ModelReceiver::receive(const lte::UplinkRequest& request, std::span<const Arrival> arrivals,
+void ModelReceiver::receive(const lte::UplinkRequest& request, std::span<const Arrival> arrivals, float rise,
                             lte::UplinkIndication& indication) {
   tti_ = request.tti;
+  rise_db_ = to_db(rise);
   arrivals_ = arrivals;
   indication.pusch.clear();
   indication.pucch.clear();
@@ -72,9 +79,13 @@ void ModelReceiver::receive(const lte::UplinkRequest& request, std::span<const A
   preambles_.erase_if([&](const lte::PreambleResult& preamble) { return preamble.tti <= start; });
 }
 
+void ModelReceiver::write_snrs(const Arrival& arrival, lte::PrbRange prbs, float power_db, float* out) const {
+  arrival.link->snrs(tti_, prbs, power_db - rise_db_, out);
+}
+
 float ModelReceiver::mean_snr(const Arrival& arrival, lte::PrbRange prbs, float power_db) const {
   PrbValues snrs;
-  arrival.link->snrs(tti_, prbs, power_db, snrs.data());
+  write_snrs(arrival, prbs, power_db, snrs.data());
   return std::accumulate(snrs.begin(), snrs.begin() + prbs.count, 0.F) / static_cast<float>(prbs.count);
 }
 
@@ -97,7 +108,7 @@ float ModelReceiver::pusch_sinr(const Contest& contest) const {
   const lte::UeTransmission::Data& data = *contest.winner->sent->pusch;
   const lte::PrbRange prbs = data.pusch.prbs;
   PrbValues sinrs;
-  contest.winner->link->snrs(tti_, prbs, data.power_db, sinrs.data());
+  write_snrs(*contest.winner, prbs, data.power_db, sinrs.data());
 
   PrbValues interference{};
   for (const Arrival& arrival : arrivals_) {
@@ -107,7 +118,7 @@ float ModelReceiver::pusch_sinr(const Contest& contest) const {
     const int count = std::min(prbs.end(), other->pusch.prbs.end()) - first;
     if (count <= 0) continue;
     PrbValues snrs;
-    arrival.link->snrs(tti_, {first, count}, other->power_db, snrs.data());
+    write_snrs(arrival, {first, count}, other->power_db, snrs.data());
     for (int i = 0; i < count; ++i) interference[first - prbs.start + i] += snrs[i];
   }
   for (int i = 0; i < prbs.count; ++i) sinrs[i] *= contest.sinr() / contest.signal / (1 + interference[i]);
@@ -135,17 +146,18 @@ lte::PuschResult ModelReceiver::receive_pusch(const lte::PuschReception& recepti
       sinr_db - fading_loss_db(radio::Direction::uplink, contest.winner->link->settings().model,
                                expected.block.modulation);
   lte::PuschResult result{.detected = true, .link = {sinr_db, contest.winner->timing_ts}};
-  receive_pusch_control(reception, sent, useful_db, result);
+  const lte::Pusch& actual = sent.pusch->pusch;
+  const lte::Uci uci = share_of(sent.uci, actual.uci.ack_bits, actual.uci.ri_bits, actual.uci.cqi_bits[0]);
+  receive_pusch_control(reception, actual, uci, useful_db, result);
 
   // HARQ-ACK punctures the data, which survives a disagreement about it; RI and CQI move the data.
-  const lte::Pusch& actual = sent.pusch->pusch;
   if (expected.block.bits == 0 || !shares_layout(actual, expected) || !is_same(actual.block, expected.block) ||
-      sent.uci.ri.size() != result.uci.ri.size() || sent.uci.cqi.size() != result.uci.cqi.size()) {
+      uci.ri.size() != result.uci.ri.size() || uci.cqi.size() != result.uci.cqi.size()) {
     return result;
   }
   const phy::PuschLayout layout(cell_, expected);
   const int elements =
-      layout.codeword(sent.uci.cqi.size()).coded_bits / layout.bits_per_symbol() - layout.ack().symbols;
+      layout.codeword(uci.cqi.size()).coded_bits / layout.bits_per_symbol() - layout.ack().symbols;
   result.crc =
       soft.decode(radio::Direction::uplink, {expected.block, sent.pusch->block, elements, useful_db}, random_);
   if (result.crc) {
@@ -155,25 +167,24 @@ lte::PuschResult ModelReceiver::receive_pusch(const lte::PuschReception& recepti
   return result;
 }
 
-void ModelReceiver::receive_pusch_control(const lte::PuschReception& reception, const lte::UeTransmission& sent,
-                                          float sinr_db, lte::PuschResult& result) {
+void ModelReceiver::receive_pusch_control(const lte::PuschReception& reception, const lte::Pusch& actual,
+                                          const lte::Uci& sent, float sinr_db, lte::PuschResult& result) {
   const lte::UciFormat& format = reception.pusch.uci;
   const phy::PuschLayout layout(cell_, reception.pusch);
-  const bool aligned = shares_layout(sent.pusch->pusch, reception.pusch);
+  const bool aligned = shares_layout(actual, reception.pusch);
   const auto gets_through = [&](const lte::Bits& bits, int size, const phy::ControlRegion& region) {
     if (!aligned || size == 0 || bits.size() != size) return false;
     const float per_bit_db = sinr_db + to_db(static_cast<float>(region.symbols) / static_cast<float>(size));
     return !random_.chance(kMeasured.pusch_ack.failures(per_bit_db));
   };
 
-  result.ack_detected = bundling_sequence(sent.pusch->pusch.uci) == bundling_sequence(format) &&
-                        gets_through(sent.uci.ack, format.ack_bits, layout.ack());
-  result.uci.ack = result.ack_detected ? sent.uci.ack : lte::Bits::zeros(format.ack_bits);
-  result.uci.ri =
-      gets_through(sent.uci.ri, format.ri_bits, layout.ri()) ? sent.uci.ri : noise_bits(format.ri_bits);
+  result.ack_detected = bundling_sequence(actual.uci) == bundling_sequence(format) &&
+                        gets_through(sent.ack, format.ack_bits, layout.ack());
+  result.uci.ack = result.ack_detected ? sent.ack : lte::Bits::zeros(format.ack_bits);
+  result.uci.ri = gets_through(sent.ri, format.ri_bits, layout.ri()) ? sent.ri : noise_bits(format.ri_bits);
 
   const int cqi_bits = phy::cqi_bits(format, result.uci.ri);
-  if (aligned && cqi_bits > 0 && sent.uci.cqi.size() == cqi_bits) {
+  if (aligned && cqi_bits > 0 && sent.cqi.size() == cqi_bits) {
     // The curve is QPSK's, so ask it at the SNR where QPSK's bits are as reliable as these.
     const float sinr = from_db(sinr_db);
     const float qpsk_db =
@@ -181,7 +192,7 @@ void ModelReceiver::receive_pusch_control(const lte::PuschReception& reception, 
     const int coded_bits = layout.cqi_symbols(cqi_bits) * layout.bits_per_symbol();
     result.cqi_valid = !random_.chance(control_curve(cqi_bits + kCqiCrcBits, coded_bits / 2).failures(qpsk_db));
   }
-  result.uci.cqi = result.cqi_valid ? sent.uci.cqi : lte::Bits::zeros(cqi_bits);
+  result.uci.cqi = result.cqi_valid ? sent.cqi : lte::Bits::zeros(cqi_bits);
 }
 
 // No bits and 0 and 00 are one point of the constellation, 1 and 11 its opposite, 01 and 10 halfway (TS 36.211
@@ -215,14 +226,15 @@ lte::PucchResult ModelReceiver::receive_pucch(const lte::PucchReception& recepti
   const lte::UeTransmission& sent = *contest.winner->sent;
   const bool clear =
       contest.signal > 2 * contest.rivals && (family == 1 || sent.pucch->pucch.rnti == expected.rnti);
+  const lte::Uci uci = share_of(sent.uci, sent.pucch->pucch.ack_bits, 0, sent.pucch->pucch.csi_bits);
   const bool coded = family == 3 || expected.format == lte::PucchFormat::f2;
   const auto read_code = [&](const lte::Bits& bits, int size, uint64_t known_zeros) {
     return clear && bits.size() == size ? bits : noise_bits(size, known_zeros);
   };
   lte::PucchResult result{.detected = true, .link = {snr_db, contest.winner->timing_ts}};
-  result.uci.ack = coded || !clear ? read_code(sent.uci.ack, expected.ack_bits, reception.known_nacks)
-                                   : read_symbol(sent.uci.ack, expected.ack_bits);
-  result.uci.cqi = read_code(sent.uci.cqi, expected.csi_bits, 0);
+  result.uci.ack = coded || !clear ? read_code(uci.ack, expected.ack_bits, reception.known_nacks)
+                                   : read_symbol(uci.ack, expected.ack_bits);
+  result.uci.cqi = read_code(uci.cqi, expected.csi_bits, 0);
   return result;
 }
 
@@ -234,7 +246,7 @@ lte::SrsResult ModelReceiver::receive_srs(const lte::Srs& srs) {
         continue;
       lte::SrsResult result{.detected = true};
       const std::span snrs = std::span(result.prb_snr_db).subspan(srs.prbs.start, srs.prbs.count);
-      arrival.link->snrs(tti_, srs.prbs, power_db, snrs.data());
+      write_snrs(arrival, srs.prbs, power_db, snrs.data());
       const auto prbs = static_cast<float>(srs.prbs.count);
       result.link = {to_db(std::accumulate(snrs.begin(), snrs.end(), 0.F) / prbs), arrival.timing_ts};
       // Every other subcarrier of one symbol is a quarter of what a DMRS has.

@@ -24,8 +24,8 @@ class ModelReceiver {
  public:
   ModelReceiver(const lte::Cell& cell, int soft_buffers, uint64_t seed);
 
-  /// Call it for every subframe with uplink or UpPTS.
-  void receive(const lte::UplinkRequest& request, std::span<const Arrival> arrivals,
+  /// Call it for every subframe with uplink or UpPTS. `rise` is interference plus noise, over the noise alone.
+  void receive(const lte::UplinkRequest& request, std::span<const Arrival> arrivals, float rise,
                lte::UplinkIndication& indication);
 
  private:
@@ -40,14 +40,15 @@ class ModelReceiver {
     float sinr() const { return std::max(0.F, signal - rivals) / (1 + rivals); }
   };
 
+  void write_snrs(const Arrival& arrival, lte::PrbRange prbs, float power_db, float* out) const;
   float mean_snr(const Arrival& arrival, lte::PrbRange prbs, float power_db) const;
   float with_mistiming(float sinr, const Arrival& arrival) const;
   lte::Bits noise_bits(int size, uint64_t known_zeros = 0);
 
   float pusch_sinr(const Contest& contest) const;
   lte::PuschResult receive_pusch(const lte::PuschReception& reception, lte::BlockStore& blocks);
-  void receive_pusch_control(const lte::PuschReception& reception, const lte::UeTransmission& sent,
-                             float sinr_db, lte::PuschResult& result);
+  void receive_pusch_control(const lte::PuschReception& reception, const lte::Pusch& actual,
+                             const lte::Uci& sent, float sinr_db, lte::PuschResult& result);
   lte::PucchResult receive_pucch(const lte::PucchReception& reception);
   lte::Bits read_symbol(const lte::Bits& sent, int size);
   lte::SrsResult receive_srs(const lte::Srs& srs);
@@ -58,6 +59,7 @@ class ModelReceiver {
   std::vector<SoftBlock> soft_blocks_;
   lte::Bounded<lte::PreambleResult, lte::kPreambles> preambles_{};  ///< Found, but not yet at their end.
   lte::Tti tti_{};
+  float rise_db_ = 0;
   std::span<const Arrival> arrivals_{};
 };
 

@@ -61,7 +61,7 @@ class Path {
  public:
   Path(radio::Direction direction, radio::ChannelModel model, int antennas)
       : channel_(at_0_db(model), {kCell.sample_rate(), direction, 1, antennas}, kSeed),
-        latency_(model == radio::ChannelModel::awgn ? 0 : radio::Channel::kFadingLatency),
+        advance_(model == radio::ChannelModel::awgn ? 0 : radio::Channel::kFadingLatency),
         samples_(antennas * kLength) {
     for (int antenna = 0; antenna < antennas; ++antenna)
       antennas_.push_back(std::span(samples_).subspan(antenna * kLength, kLength));
@@ -71,13 +71,16 @@ class Path {
                                                                       lte::Tti tti, float noise) {
     const int64_t time = tti.count() * kLength;
     radio::Noise(noise, kSeed).fill(time, antennas_);
-    channel_.add(time - latency_, {&sent, 1}, time, antennas_);
+    channel_.add(time - std::lround(advance_), {&sent, 1}, time, antennas_);
     return {antennas_.front(), antennas_.back()};
   }
 
+  /// Moves slowly toward where the receiver finds the signal on time.
+  void steer(float late_ts) { advance_ += 0.02F * late_ts * kLength / lte::kTsPerSubframe; }
+
  private:
   radio::Channel channel_;
-  int latency_;  ///< In a cell, synchronisation and timing advance take it away.
+  float advance_;  ///< In samples. It stands for the synchronisation and timing advance of a cell.
   Samples samples_;
   std::vector<std::span<radio::Sample>> antennas_;
 };
@@ -133,6 +136,9 @@ class UplinkBench {
       const lte::Tti tti = request_.tti + i;
       receiver_.receive(path_.carry(sent_[i], tti, noise), i == 0 ? request_ : lte::UplinkRequest{.tti = tti},
                         indication_);
+    }
+    for (const lte::PuschResult& result : indication_.pusch) {
+      if (result.crc) path_.steer(result.link.timing_ts);
     }
     return indication_;
   }
