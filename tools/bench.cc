@@ -27,10 +27,12 @@ struct Entry {
   int tolerated_percent = 0;
 };
 
-constexpr std::array<Entry, 10> kEntries{{
+constexpr std::array<Entry, 12> kEntries{{
     {"turbo_decode", "K = 6144, six full iterations", turbo_decode_workload},
     {"downlink_subframe", "TM3, 2 x 75,376 bits, one DCI: bytes to samples", downlink_subframe_workload, 20},
     {"control_region", "20 DCIs of 4 CCEs, 16 PHICHs, two ports: fields to grid", control_region_workload, 20},
+    {"pdcch_16", "PCFICH and 16 DCIs of 4 CCEs: fields to grid", [] { return dci_workload(false); }, 20},
+    {"epdcch_16", "the same DCIs in two distributed sets, with DMRS", [] { return dci_workload(true); }, 20},
     {"pusch_peak", "100 PRBs, MCS 28, 30 dB: samples to bytes", [] { return pusch_workload(28, 30); }},
     {"pusch_noisy", "100 PRBs, MCS 28, 22 dB: samples to bytes", [] { return pusch_workload(28, 22); }},
     {"pusch_edge", "100 PRBs, MCS 20, 12.25 dB: samples to bytes", [] { return pusch_workload(20, 12.25); }, 1,

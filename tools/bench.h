@@ -26,6 +26,7 @@ class Workload {
 std::unique_ptr<Workload> turbo_decode_workload();
 std::unique_ptr<Workload> downlink_subframe_workload();
 std::unique_ptr<Workload> control_region_workload();
+std::unique_ptr<Workload> dci_workload(bool on_epdcch);
 std::unique_ptr<Workload> pusch_workload(int mcs, float snr_db);
 std::unique_ptr<Workload> pucch_workload(int ues);
 std::unique_ptr<Workload> prach_workload();

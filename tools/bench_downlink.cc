@@ -10,7 +10,13 @@
 namespace ebb::tools {
 namespace {
 
-constexpr lte::Cell kCell = bench_cell(2);
+constexpr lte::Cell with_epdcch(lte::Cell cell) {
+  cell.epdcch = {{.sets = {{{0, 12, 24, 36, 60, 72, 84, 96}}, {{4, 16, 28, 40, 56, 68, 80, 92}}}}};
+  return cell;
+}
+
+constexpr lte::Cell kCell = with_epdcch(bench_cell(2));
+constexpr int kEccesPerSet = 32;
 constexpr lte::Tti kTti{4};
 constexpr int kLevel = 4;
 
@@ -31,11 +37,13 @@ class DownlinkWorkload : public Workload {
     for (lte::DciBlock& block : dci_.blocks) block.ndi = random_bits(1) != 0;
   }
 
-  void pack_dcis(int count) {
+  void pack_dcis(int count, bool on_epdcch = false) {
     request_.pdcch.clear();
     for (int i = 0; i < count; ++i) {
       const auto rnti = static_cast<lte::Rnti>(kFirstBenchRnti + i);
-      request_.pdcch.push_back({rnti, dci_.format, {kLevel * i, kLevel}, lte::pack_dci(kCell, rnti, dci_)});
+      lte::CceRange cces{kLevel * i, kLevel};
+      if (on_epdcch) cces = {cces.first % kEccesPerSet, kLevel, static_cast<int8_t>(cces.first / kEccesPerSet)};
+      request_.pdcch.push_back({rnti, dci_.format, cces, lte::pack_dci(kCell, rnti, dci_)});
     }
   }
 
@@ -98,8 +106,9 @@ class DownlinkSubframe : public DownlinkWorkload {
 
 class ControlRegion : public DownlinkWorkload {
  public:
-  ControlRegion() : DownlinkWorkload(3) {
-    for (int i = 0; i < 16; ++i) request_.phich.push_back({lte::phich_resource(kCell, kTti - 4, 6 * i, 0)});
+  ControlRegion(int cfi, int dcis, int phichs, bool on_epdcch)
+      : DownlinkWorkload(cfi), dcis_(dcis), on_epdcch_(on_epdcch) {
+    for (int i = 0; i < phichs; ++i) request_.phich.push_back({lte::phich_resource(kCell, kTti - 4, 6 * i, 0)});
   }
 
   void prepare() override {
@@ -108,7 +117,7 @@ class ControlRegion : public DownlinkWorkload {
   }
 
   void run() override {
-    pack_dcis(20);
+    pack_dcis(dcis_, on_epdcch_);
     transmitter_.begin(0, request_);
     transmitter_.encode_control(0);
   }
@@ -117,11 +126,21 @@ class ControlRegion : public DownlinkWorkload {
     for (int port = 0; port < kCell.ports; ++port) transmitter_.modulate(0, port, samples_[port]);
     return receive_control();
   }
+
+ private:
+  int dcis_;
+  bool on_epdcch_;
 };
 
 }  // namespace
 
 std::unique_ptr<Workload> downlink_subframe_workload() { return std::make_unique<DownlinkSubframe>(); }
-std::unique_ptr<Workload> control_region_workload() { return std::make_unique<ControlRegion>(); }
+std::unique_ptr<Workload> control_region_workload() {
+  return std::make_unique<ControlRegion>(3, 20, 16, false);
+}
+// Each with the smallest control region that holds it.
+std::unique_ptr<Workload> dci_workload(bool on_epdcch) {
+  return std::make_unique<ControlRegion>(on_epdcch ? 1 : 3, 16, 0, on_epdcch);
+}
 
 }  // namespace ebb::tools

@@ -55,6 +55,11 @@ float ChannelEstimator::snr() const { return std::max(pilots_.mean_power() / noi
 
 bool ChannelEstimator::has_signal() const { return pilots_.coherence() > kSignalCoherence; }
 
+Complex ChannelEstimator::frequency_correlation() const {
+  const Complex correlation = pilots_.neighbour_correlation() / (snr() * noise_);
+  return std::polar(std::clamp(std::abs(correlation), 1 - kMaxDecorrelation, 1.0F), std::arg(correlation));
+}
+
 void ChannelEstimator::interpolate(int antenna, int port, int symbol, int first, std::span<Complex> out) const {
   std::array<const Complex*, kCrsSymbols> rows{};
   for (int index = 0; index < pilots_.rows(); ++index)
@@ -103,11 +108,11 @@ ChannelEstimator::Fit ChannelEstimator::filter_rows(const lte::Cell& cell) {
 
 float ChannelEstimator::design_time_filter(const lte::Cell& cell, int symbols, float change, float row_noise) {
   const float signal = snr() * noise_;
-  const float decorrelation = pilots_.rows() > 2
+  decorrelation_ = pilots_.rows() > 2
                                   ? std::clamp((change / 2 - row_noise) / signal, 0.0F, kMaxDecorrelation)
                                   : kAssumedDecorrelation;
   // A Gaussian Doppler spectrum that fits it.
-  const double decay = std::log1p(-decorrelation) / std::pow(cell.symbols_per_slot(), 2);
+  const double decay = std::log1p(-decorrelation_) / std::pow(cell.symbols_per_slot(), 2);
   std::array<double, kMaxSymbols> by_distance{};
   for (int distance = 0; distance < kMaxSymbols; ++distance)
     by_distance[distance] = std::exp(decay * distance * distance);

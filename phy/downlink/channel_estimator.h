@@ -26,6 +26,9 @@ class ChannelEstimator {
   /// The CRS's power over the noise, as a mean over ports and antennas.
   float snr() const;
   bool has_signal() const;
+  /// The channel's correlation over the spacing of the pilots, and over a slot. Neither is 0.
+  Complex frequency_correlation() const;
+  float time_correlation() const { return 1 - decorrelation_; }
 
   /// The channel of out.size() subcarriers from `first` on.
   void interpolate(int antenna, int port, int symbol, int first, std::span<Complex> out) const;
@@ -54,6 +57,7 @@ class ChannelEstimator {
   AlignedVector<Complex> centred_;
   std::vector<std::array<AlignedVector<Complex>, kCrsSymbols>> rows_;  ///< By link, filtered along frequency.
   std::array<std::array<float, kCrsSymbols>, kMaxSymbols> time_weights_{};
+  float decorrelation_ = 0;
   float noise_ = 1;
   float effective_noise_ = 1;
 };

@@ -1,12 +1,8 @@
 #include "phy/downlink/control_decoder.h"
 
 #include <algorithm>
-#include <cmath>
-#include <cstring>
 #include <limits>
 
-#include "phy/coding/convolutional.h"
-#include "phy/downlink/evidence.h"
 #include "phy/dsp/modulation.h"
 #include "phy/dsp/scrambler.h"
 
@@ -17,10 +13,6 @@ namespace {
 constexpr float kLeastPower = 0.2F;
 /// Four standard deviations of the noise's power in one CCE.
 constexpr float kCceNoiseMargin = 24;
-
-bool overlap(lte::CceRange a, lte::CceRange b) {
-  return a.first < b.first + b.level && b.first < a.first + a.level;
-}
 
 }  // namespace
 
@@ -34,7 +26,7 @@ void ControlDecoder::begin(lte::Tti tti, Equalizer& equalizer) {
   for (int symbol = 1; symbol < lte::control_symbols(cell_, cfi_); ++symbol) read_symbol(symbol, equalizer);
   gold_sequence(pdcch_seed(cell_, tti), sequence_);
   occupancy_ = {};
-  attempts_.clear();
+  cache_.clear();
 }
 
 void ControlDecoder::read_symbol(int symbol, Equalizer& equalizer) {
@@ -89,42 +81,19 @@ float ControlDecoder::level(std::span<const Complex> word, std::span<const Reg> 
   return found / full;
 }
 
-FoundDcis ControlDecoder::find_dcis(lte::Rnti rnti, std::span<const lte::CceRange> candidates, int bits) {
-  struct Match {
-    FoundDci dci{};
-    float evidence = 0;
-  };
-  lte::Bounded<Match, FoundDcis::capacity()> matches;
-  for (const lte::CceRange cces : candidates) {
-    if (layout_.pdcch(tti_, cfi_, cces).empty() || !is_occupied(cces)) continue;
-    const CheckedBits decoded = decode(cces, bits);
-    if (decoded.mask != rnti) continue;
-    const float weight = evidence(cces, decoded);
-    if (weight <= static_cast<float>(bits + crc_bits(Crc::crc16))) continue;
-
-    // A part of a PDCCH often decodes too, and so does more than the whole. Its own CCEs each add evidence, and
-    // others take some away, so the true extent has the most.
-    const auto is_rival = [cces](const Match& other) { return overlap(other.dci.cces, cces); };
-    const auto is_better = [&](const Match& other) { return is_rival(other) && other.evidence >= weight; };
-    if (std::any_of(matches.begin(), matches.end(), is_better)) continue;
-    matches.erase_if(is_rival);
-    if (!matches.full()) matches.push_back({{cces, decoded.payload}, weight});
-  }
-  FoundDcis found;
-  for (const Match& match : matches) found.push_back(match.dci);
-  return found;
+void ControlDecoder::search(lte::Rnti rnti, lte::CceRange cces, int bits, DciMatches& matches) {
+  if (layout_.pdcch(tti_, cfi_, cces).empty() || !is_occupied(cces)) return;
+  const auto llrs = [&] { return descrambled(cces); };
+  const CheckedBits decoded = cache_.decode(cces, 0, bits, llrs);
+  if (decoded.mask == rnti) matches.offer(cces, decoded, llrs());
 }
 
-std::span<Llr> ControlDecoder::gather(std::span<const Reg> regs, CandidateLlrs& llrs) const {
-  for (size_t i = 0; i < regs.size(); ++i)
-    std::memcpy(&llrs[i * kBitsPerReg], &llrs_[regs[i] * kBitsPerReg], kBitsPerReg);
-  return std::span(llrs).first(regs.size() * kBitsPerReg);
-}
-
-std::span<Llr> ControlDecoder::descrambled(lte::CceRange cces, CandidateLlrs& llrs) const {
-  const std::span<Llr> used = gather(layout_.pdcch(tti_, cfi_, cces), llrs);
-  descramble(std::span(sequence_).subspan(cces.first * lte::kRegsPerCce), used);
-  return used;
+std::span<const Llr> ControlDecoder::descrambled(lte::CceRange cces) {
+  Llr* next = candidate_.data();
+  for (const Reg reg : layout_.pdcch(tti_, cfi_, cces)) next = std::copy_n(&llrs_[reg * kBitsPerReg], kBitsPerReg, next);
+  const std::span llrs(candidate_.data(), next);
+  descramble(std::span(sequence_).subspan(cces.first * lte::kRegsPerCce), llrs);
+  return llrs;
 }
 
 ControlDecoder::Occupancy ControlDecoder::occupancy(int cce) {
@@ -149,24 +118,6 @@ bool ControlDecoder::is_occupied(lte::CceRange cces) {
     surplus += own_surplus;
   }
   return surplus > 0;
-}
-
-CheckedBits ControlDecoder::decode(lte::CceRange cces, int bits) {
-  for (const Attempt& attempt : attempts_) {
-    if (attempt.cces == cces && attempt.bits == bits) return attempt.decoded;
-  }
-  CandidateLlrs llrs;
-  const CheckedBits decoded =
-      detach_crc(Crc::crc16, convolutional_decode(descrambled(cces, llrs), bits + crc_bits(Crc::crc16)).block);
-  if (!attempts_.full()) attempts_.push_back({cces, bits, decoded});
-  return decoded;
-}
-
-float ControlDecoder::evidence(lte::CceRange cces, const CheckedBits& decoded) const {
-  std::array<uint8_t, kMaxAggregation * lte::kRegsPerCce> coded;
-  convolutional_encode(attach_crc(Crc::crc16, decoded.payload, decoded.mask), coded);
-  CandidateLlrs llrs;
-  return evidence_bits(descrambled(cces, llrs), coded);
 }
 
 }  // namespace ebb::phy

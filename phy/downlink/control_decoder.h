@@ -1,9 +1,8 @@
 #pragma once
 
-#include "phy/coding/crc.h"
 #include "phy/downlink/control_layout.h"
 #include "phy/downlink/equalizer.h"
-#include "phy/downlink/receiver.h"
+#include "phy/downlink/dci_search.h"
 
 namespace ebb::phy {
 
@@ -18,11 +17,11 @@ class ControlDecoder {
   int cfi() const { return cfi_; }
   bool phich(lte::PhichResource resource) const;
   bool overlay(int sequence) const;
-  FoundDcis find_dcis(lte::Rnti rnti, std::span<const lte::CceRange> candidates, int bits);
+  /// Offers what the candidate holds, if that is for `rnti`.
+  void search(lte::Rnti rnti, lte::CceRange cces, int bits, DciMatches& matches);
 
  private:
   static constexpr int kBitsPerReg = 8;
-  using CandidateLlrs = std::array<Llr, kMaxAggregation * lte::kBitsPerCce>;
 
   /// Over some elements, in units of the noise: the power that was received beyond the noise, and the power
   /// that a PDCCH would bring.
@@ -30,22 +29,14 @@ class ControlDecoder {
     float received = 0;
     float expected = 0;
   };
-  struct Attempt {
-    lte::CceRange cces{};
-    int bits = 0;
-    CheckedBits decoded{};
-  };
 
   void read_symbol(int symbol, Equalizer& equalizer);
   int likeliest_cfi() const;
   /// At what amplitude `word` was sent on these groups.
   float level(std::span<const Complex> word, std::span<const Reg> regs) const;
-  std::span<Llr> gather(std::span<const Reg> regs, CandidateLlrs& llrs) const;
-  std::span<Llr> descrambled(lte::CceRange cces, CandidateLlrs& llrs) const;
+  std::span<const Llr> descrambled(lte::CceRange cces);
   Occupancy occupancy(int cce);
   bool is_occupied(lte::CceRange cces);
-  CheckedBits decode(lte::CceRange cces, int bits);
-  float evidence(lte::CceRange cces, const CheckedBits& decoded) const;
 
   lte::Cell cell_;
   ControlLayout layout_;
@@ -55,7 +46,8 @@ class ControlDecoder {
   AlignedVector<Llr> llrs_;
   std::array<uint8_t, kMaxCces * lte::kRegsPerCce> sequence_{};
   std::array<Occupancy, kMaxCces> occupancy_{};  ///< Zeros until it is measured.
-  lte::Bounded<Attempt, 64> attempts_;
+  std::array<Llr, kMaxAggregation * lte::kBitsPerCce> candidate_{};
+  DciCache cache_;
 };
 
 }  // namespace ebb::phy

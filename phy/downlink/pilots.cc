@@ -38,14 +38,17 @@ void Pilots::extract(const lte::Cell& cell, lte::Tti tti, int symbols, ReceivedG
   std::fill(energies_.begin(), energies_.end(), 0);
 }
 
-float Pilots::coherence() const {
-  if (mean_power_ <= 0) return 0;
+Complex Pilots::neighbour_correlation() const {
   Complex sum = 0;
   for (int link = 0; link < links(); ++link) {
-    for (int index = 0; index < rows_; ++index)
-      sum += correlate(row(link, index).subspan(1), row(link, index).data());
+    for (int index = 0; index < rows_; ++index) sum += correlate(row(link, index).subspan(1), row(link, index).data());
   }
-  return power(sum / mean_power_) / static_cast<float>(links() * rows_ * (row_length_ - 1));
+  return sum / static_cast<float>(links() * rows_ * (row_length_ - 1));
+}
+
+float Pilots::coherence() const {
+  if (mean_power_ <= 0) return 0;
+  return power(neighbour_correlation() / mean_power_) * static_cast<float>(links() * rows_ * (row_length_ - 1));
 }
 
 Complex Pilots::slot_correlation() const {

@@ -27,6 +27,8 @@ class Pilots {
 
   /// Of a pilot, with its noise.
   float mean_power() const { return mean_power_; }
+  /// The mean of each pilot times the conjugate of the one below it.
+  Complex neighbour_correlation() const;
   /// How alike neighbouring pilots are. In noise alone it is exponentially distributed with a mean of 1.
   float coherence() const;
   /// The mean of each pilot times the conjugate of the one a slot before. It needs three rows.

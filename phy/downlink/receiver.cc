@@ -5,6 +5,7 @@
 #include "lte/special_subframe.h"
 #include "phy/downlink/control_decoder.h"
 #include "phy/downlink/csi_meter.h"
+#include "phy/downlink/epdcch_decoder.h"
 #include "phy/downlink/pdsch_decoder.h"
 
 namespace ebb::phy {
@@ -16,6 +17,7 @@ struct DownlinkReceiver::Parts {
   ReceivedGrid grid{cell, antennas};
   Equalizer equalizer{cell, antennas};
   ControlDecoder control{cell};
+  EpdcchDecoder epdcch{cell, grid, equalizer.channel()};
   PdschDecoder pdsch{cell};
   CsiMeter csi{cell, antennas};
 };
@@ -33,6 +35,7 @@ void DownlinkReceiver::begin(const AlignedSubframe& subframe, lte::SubframeKind 
   parts_->grid.begin(subframe.samples);
   parts_->equalizer.begin(cell, subframe.tti, symbols, parts_->grid);
   parts_->control.begin(subframe.tti, parts_->equalizer);
+  parts_->epdcch.begin({subframe.tti, kind == lte::SubframeKind::special, cfi()});
 }
 
 float DownlinkReceiver::snr_db() const { return 10 * std::log10(parts_->equalizer.channel().snr()); }
@@ -46,8 +49,16 @@ bool DownlinkReceiver::phich(lte::PhichResource resource) { return parts_->contr
 bool DownlinkReceiver::overlay(int sequence) { return parts_->control.overlay(sequence); }
 
 FoundDcis DownlinkReceiver::find_dcis(lte::Rnti rnti, std::span<const lte::CceRange> candidates, int bits,
-                                      std::optional<lte::Rnti> /*c_rnti*/) {
-  return parts_->control.find_dcis(rnti, candidates, bits);
+                                      std::optional<lte::Rnti> c_rnti) {
+  DciMatches matches;
+  for (const lte::CceRange cces : candidates) {
+    if (cces.set) {
+      parts_->epdcch.search(rnti, c_rnti.value_or(rnti), cces, bits, matches);
+    } else {
+      parts_->control.search(rnti, cces, bits, matches);
+    }
+  }
+  return matches.found();
 }
 
 PerCodeword<bool> DownlinkReceiver::decode_pdsch(const lte::Pdsch& pdsch,

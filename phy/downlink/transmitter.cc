@@ -5,6 +5,7 @@
 
 #include "lte/special_subframe.h"
 #include "phy/downlink/control_encoder.h"
+#include "phy/downlink/epdcch_encoder.h"
 #include "phy/downlink/pbch.h"
 #include "phy/downlink/pdsch_encoder.h"
 #include "phy/downlink/sync_signals.h"
@@ -15,8 +16,8 @@ namespace {
 
 /// One subframe in flight.
 struct Slot {
-  Slot(const lte::Cell& cell, const ControlLayout& layout)
-      : control(cell, layout), modulators(cell.ports, OfdmModulator(cell, Link::downlink)) {
+  Slot(const lte::Cell& cell, const ControlLayout& layout, const EpdcchLayout& epdcch_layout)
+      : control(cell, layout), epdcch(cell, epdcch_layout), modulators(cell.ports, OfdmModulator(cell, Link::downlink)) {
     for (int port = 0; port < cell.ports; ++port) grids[port] = Grid(cell);
   }
 
@@ -24,8 +25,10 @@ struct Slot {
   int cfi = 1;
   int symbols = 0;                              ///< How many are sent.
   std::array<bool, lte::kMaxPdschs> encoded{};  ///< By entry of the request.
+  lte::PrbSet epdcch_prbs;
   PerPort<Grid> grids;
   ControlEncoder control;
+  EpdcchEncoder epdcch;
   std::vector<OfdmModulator> modulators;
 };
 
@@ -33,7 +36,7 @@ struct Slot {
 lte::PrbSet written_prbs(const lte::Cell& cell, const Slot& slot, int symbol) {
   if (symbol >= slot.symbols) return {};
   if (symbol < lte::control_symbols(cell, slot.cfi)) return lte::PrbSet({0, cell.prbs});
-  lte::PrbSet prbs;
+  lte::PrbSet prbs = slot.epdcch_prbs;
   for (int entry = 0; entry < slot.request->pdsch.size(); ++entry) {
     const lte::Pdsch& pdsch = slot.request->pdsch[entry].pdsch;
     if (slot.encoded[entry] && symbol >= pdsch_start_symbol(cell, slot.cfi, pdsch) &&
@@ -75,6 +78,7 @@ void map_crs(const lte::Cell& cell, lte::Tti tti, int port, int symbol, std::spa
 struct DownlinkTransmitter::Parts {
   lte::Cell cell;
   ControlLayout layout{cell};
+  EpdcchLayout epdcch_layout{cell};
   SyncSequence pss = pss_sequence(cell.pci % kSectors);
   std::array<SyncSequence, 2> sss = {sss_sequence(cell.pci, 0), sss_sequence(cell.pci, 1)};
   std::vector<Slot> slots{};
@@ -82,7 +86,7 @@ struct DownlinkTransmitter::Parts {
 };
 
 DownlinkTransmitter::DownlinkTransmitter(const lte::Cell& cell, Capacity capacity) : parts_(new Parts{cell}) {
-  for (int i = 0; i < capacity.slots; ++i) parts_->slots.emplace_back(cell, parts_->layout);
+  for (int i = 0; i < capacity.slots; ++i) parts_->slots.emplace_back(cell, parts_->layout, parts_->epdcch_layout);
   for (int i = 0; i < capacity.workers; ++i) parts_->workers.emplace_back(cell);
 }
 
@@ -107,7 +111,9 @@ void DownlinkTransmitter::begin(int slot, const lte::DownlinkRequest& request) {
 
 void DownlinkTransmitter::encode_control(int slot) {
   Slot& state = parts_->slots[slot];
-  if (state.symbols > 0) state.control.encode(*state.request, state.cfi, state.grids);
+  if (state.symbols == 0) return;
+  state.control.encode(*state.request, state.cfi, state.grids);
+  state.epdcch_prbs = state.epdcch.encode(*state.request, state.cfi, state.grids);
 }
 
 void DownlinkTransmitter::encode_pdsch(int slot, int entry, int worker) {

@@ -23,7 +23,7 @@ using PortSamples = std::array<std::span<std::complex<float>>, lte::kMaxPorts>;
 ///            +- encode_pdsch, per entry of the request -+
 ///
 /// Several subframes may be in flight, each in its own slot. An uplink subframe, the guard period and UpPTS
-/// come out as zeros. A PDCCH or PHICH that lies outside the control region is left out, and so is a PDSCH that
+/// come out as zeros. A PDCCH or PHICH that lies outside the control region is left out, and so is a PDSCH or EPDCCH that
 /// starts inside it.
 class DownlinkTransmitter {
  public:
@@ -43,7 +43,7 @@ class DownlinkTransmitter {
 
   /// `request` must live until the slot's last stage has returned.
   void begin(int slot, const lte::DownlinkRequest& request);
-  /// PCFICH, PHICH and PDCCH.
+  /// PCFICH, PHICH, PDCCH and EPDCCH.
   void encode_control(int slot);
   /// `worker` picks the scratch memory, and has no bearing on the result.
   void encode_pdsch(int slot, int entry, int worker);
