@@ -201,7 +201,8 @@ int dci_size(const Cell& cell, DciFormat format, const DciLayout& layout) {
       shared ? std::max(field_bits(cell, layout, DciFormat::f0) + 1, field_bits(cell, layout, DciFormat::f1a))
              : field_bits(cell, layout, format);
   const int taken = format == DciFormat::f1 ? dci_size(cell, DciFormat::f1a, layout) : 0;
-  while (is_ambiguous(size) || size == taken) ++size;
+  // No size is ambiguous on an EPDCCH, whose DCIs are those with an offset field.
+  while ((!layout.aro && is_ambiguous(size)) || size == taken) ++size;
   return size;
 }
 
