@@ -5,6 +5,7 @@
 
 #include "every_target.h"
 #include "lte/mcs.h"
+#include "phy/uplink/pusch_layout.h"
 #include "phy/uplink/rig.h"
 #include "phy/uplink/transforms.h"
 
@@ -41,11 +42,10 @@ TEST(Pusch, CarriesAnyBlockWithAnyControlInformation) {
     Rig rig(cell, seed);
     int width = 3 + pick(cell.prbs - 2);
     while (!phy::has_transform(width)) --width;
-    // What control information leaves must still be a code that can be decoded.
     const int cqi_bits = pick(2) * (4 + pick(61));
     const bool alone = cqi_bits > 0 && pick(4) == 0;
     const int ack_bits = alone || pick(2) == 0 ? pick(3) : pick(45);
-    const int mcs = 6 + pick(cell.symbols() == 14 ? 18 : 11);
+    const int mcs = pick(27);
     lte::Pusch pusch = make_pusch({pick(cell.prbs - width + 1), width}, mcs,
                                   {.ack_bits = ack_bits,
                                    .ack_bundled = ack_bits <= 2 ? pick(6) : 0,
@@ -57,6 +57,12 @@ TEST(Pusch, CarriesAnyBlockWithAnyControlInformation) {
     if (alone) pusch.block = {};
     lte::Uci uci{.ack = rig.bits(ack_bits), .ri = rig.bits(pusch.uci.ri_bits)};
     uci.cqi = rig.bits(pusch.uci.cqi_bits[uci.ri.word() != 0]);
+
+    // What control information leaves must still be a code that can be decoded.
+    const phy::PuschLayout layout(cell, pusch);
+    const int punctured = layout.ack().symbols * layout.bits_per_symbol();
+    RC_PRE(alone ||
+           pusch.block.bits + 24 < 0.88 * (layout.codeword(uci.cqi.size()).coded_bits - 3 * punctured));
 
     rig.next(pick(10));
     const auto block = rig.block(pusch);
