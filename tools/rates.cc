@@ -16,7 +16,8 @@ struct Study {
   const char* name;
   RateTable (*measure)(int trials);
 };
-constexpr std::array kStudies = {Study{"epdcch", epdcch_rates}, Study{"overlay", overlay_rates}};
+constexpr std::array kStudies = {Study{"epdcch", epdcch_rates}, Study{"overlay", overlay_rates},
+                                 Study{"format3", format3_rates}};
 
 std::string study_names() {
   std::string names;

@@ -19,5 +19,7 @@ struct RateTable {
 
 RateTable epdcch_rates(int trials);
 RateTable overlay_rates(int trials);
+/// Messages lost on PUCCH format 3, on one PRB and on two.
+RateTable format3_rates(int trials);
 
 }  // namespace ebb::tools
