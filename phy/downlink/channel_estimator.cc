@@ -108,9 +108,8 @@ ChannelEstimator::Fit ChannelEstimator::filter_rows(const lte::Cell& cell) {
 
 float ChannelEstimator::design_time_filter(const lte::Cell& cell, int symbols, float change, float row_noise) {
   const float signal = snr() * noise_;
-  decorrelation_ = pilots_.rows() > 2
-                                  ? std::clamp((change / 2 - row_noise) / signal, 0.0F, kMaxDecorrelation)
-                                  : kAssumedDecorrelation;
+  decorrelation_ = pilots_.rows() > 2 ? std::clamp((change / 2 - row_noise) / signal, 0.0F, kMaxDecorrelation)
+                                      : kAssumedDecorrelation;
   // A Gaussian Doppler spectrum that fits it.
   const double decay = std::log1p(-decorrelation_) / std::pow(cell.symbols_per_slot(), 2);
   std::array<double, kMaxSymbols> by_distance{};

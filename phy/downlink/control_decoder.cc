@@ -90,7 +90,8 @@ void ControlDecoder::search(lte::Rnti rnti, lte::CceRange cces, int bits, DciMat
 
 std::span<const Llr> ControlDecoder::descrambled(lte::CceRange cces) {
   Llr* next = candidate_.data();
-  for (const Reg reg : layout_.pdcch(tti_, cfi_, cces)) next = std::copy_n(&llrs_[reg * kBitsPerReg], kBitsPerReg, next);
+  for (const Reg reg : layout_.pdcch(tti_, cfi_, cces))
+    next = std::copy_n(&llrs_[reg * kBitsPerReg], kBitsPerReg, next);
   const std::span llrs(candidate_.data(), next);
   descramble(std::span(sequence_).subspan(cces.first * lte::kRegsPerCce), llrs);
   return llrs;

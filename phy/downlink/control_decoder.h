@@ -1,8 +1,8 @@
 #pragma once
 
 #include "phy/downlink/control_layout.h"
-#include "phy/downlink/equalizer.h"
 #include "phy/downlink/dci_search.h"
+#include "phy/downlink/equalizer.h"
 
 namespace ebb::phy {
 

@@ -31,7 +31,9 @@ void DciMatches::offer(lte::CceRange cces, const CheckedBits& decoded, std::span
   // A part of a PDCCH often decodes too, and so does more than the whole. Its own CCEs each add evidence, and
   // others take some away, so the true extent has the most.
   const auto is_rival = [&](const Match& other) { return are_rivals(other.dci, match.dci); };
-  const auto is_better = [&](const Match& other) { return is_rival(other) && other.evidence >= match.evidence; };
+  const auto is_better = [&](const Match& other) {
+    return is_rival(other) && other.evidence >= match.evidence;
+  };
   if (std::any_of(matches_.begin(), matches_.end(), is_better)) return;
   matches_.erase_if(is_rival);
   if (!matches_.full()) matches_.push_back(match);

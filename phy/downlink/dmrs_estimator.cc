@@ -9,7 +9,9 @@ namespace {
 
 /// A correlation that falls as a Gaussian, and has `value` at the distance `reference`.
 auto gaussian(double value, double reference) {
-  return [decay = std::log(value) / (reference * reference)](int distance) { return std::exp(decay * distance * distance); };
+  return [decay = std::log(value) / (reference * reference)](int distance) {
+    return std::exp(decay * distance * distance);
+  };
 }
 
 /// Returns their gain for noise.
@@ -25,10 +27,12 @@ float keep(const std::array<double, N>& weights, std::array<float, N>& kept) {
 
 }  // namespace
 
-DmrsEstimator::DmrsEstimator(const lte::Cell& cell, const DmrsPattern& pattern, int symbols, const ChannelEstimator& crs)
+DmrsEstimator::DmrsEstimator(const lte::Cell& cell, const DmrsPattern& pattern, int symbols,
+                             const ChannelEstimator& crs)
     : pattern_(pattern), symbols_(symbols) {
   const Complex across = crs.frequency_correlation();
-  for (int k = 0; k < lte::kSubcarriersPerPrb; ++k) ramp_[k] = phasor(static_cast<double>(turns(across)) * k / kPilotSpacing);
+  for (int k = 0; k < lte::kSubcarriersPerPrb; ++k)
+    ramp_[k] = phasor(static_cast<double>(turns(across)) * k / kPilotSpacing);
 
   // A couple halves the noise, and the filter along time takes out more.
   const double noise = 0.5 / crs.snr();
@@ -37,22 +41,29 @@ DmrsEstimator::DmrsEstimator(const lte::Cell& cell, const DmrsPattern& pattern, 
   for (const int other : {0, 1}) {
     const int port = pattern.is_extended() ? 0 : 2 * other;
     std::array<int, DmrsPattern::kMaxColumns> places{};
-    for (int column = 0; column < pattern.columns(); ++column) places[column] = pattern.subcarrier(port, other, column);
-    const Wiener<DmrsPattern::kMaxColumns, decltype(along_frequency)> wiener(places, pattern.columns(), along_frequency, noise / pattern.couples());
+    for (int column = 0; column < pattern.columns(); ++column)
+      places[column] = pattern.subcarrier(port, other, column);
+    const Wiener<DmrsPattern::kMaxColumns, decltype(along_frequency)> wiener(
+        places, pattern.columns(), along_frequency, noise / pattern.couples());
     for (int k = 0; k < lte::kSubcarriersPerPrb; ++k) {
-      frequency_gain += keep(wiener.weights(k), frequency_weights_[places[0]][k]) / (2 * lte::kSubcarriersPerPrb);
+      frequency_gain +=
+          keep(wiener.weights(k), frequency_weights_[places[0]][k]) / (2 * lte::kSubcarriersPerPrb);
     }
   }
 
   // In half symbols, as a couple stands for the time between its two.
   const auto along_time = gaussian(crs.time_correlation(), 2 * cell.symbols_per_slot());
-  const Wiener<DmrsPattern::kMaxCouples, decltype(along_time)> wiener({2 * pattern.symbol(0) + 1, 2 * pattern.symbol(1) + 1}, pattern.couples(), along_time, noise * frequency_gain);
+  const Wiener<DmrsPattern::kMaxCouples, decltype(along_time)> wiener(
+      {2 * pattern.symbol(0) + 1, 2 * pattern.symbol(1) + 1}, pattern.couples(), along_time,
+      noise * frequency_gain);
   float time_gain = 0;
-  for (int symbol = 0; symbol < symbols; ++symbol) time_gain += keep(wiener.weights(2 * symbol), time_weights_[symbol]) / static_cast<float>(symbols);
+  for (int symbol = 0; symbol < symbols; ++symbol)
+    time_gain += keep(wiener.weights(2 * symbol), time_weights_[symbol]) / static_cast<float>(symbols);
   effective_noise_ = crs.noise() * (1 + frequency_gain * time_gain / 2);
 }
 
-void DmrsEstimator::estimate(const DmrsSequence& sequence, int port, int prb, const Complex* received, Complex* channel) const {
+void DmrsEstimator::estimate(const DmrsSequence& sequence, int port, int prb, const Complex* received,
+                             Complex* channel) const {
   constexpr int kWidth = lte::kSubcarriersPerPrb;
   std::array<Row, DmrsPattern::kMaxCouples> rows{};
   for (int couple = 0; couple < pattern_.couples(); ++couple) {
@@ -61,7 +72,8 @@ void DmrsEstimator::estimate(const DmrsSequence& sequence, int port, int prb, co
       const int subcarrier = pattern_.subcarrier(port, couple, column);
       const Complex* element = received + pattern_.symbol(couple) * kWidth + subcarrier;
       const auto [first, second] = sequence.pilots(port, prb, couple, column);
-      const Complex sample = 0.5F * (element[0] * std::conj(first) + element[kWidth] * std::conj(second)) * std::conj(ramp_[subcarrier]);
+      const Complex sample = 0.5F * (element[0] * std::conj(first) + element[kWidth] * std::conj(second)) *
+                             std::conj(ramp_[subcarrier]);
       for (int k = 0; k < kWidth; ++k) rows[couple][k] += weights[k][column] * sample;
     }
     for (int k = 0; k < kWidth; ++k) rows[couple][k] *= ramp_[k];

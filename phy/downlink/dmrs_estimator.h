@@ -12,7 +12,8 @@ class DmrsEstimator {
   DmrsEstimator(const lte::Cell& cell, const DmrsPattern& pattern, int symbols, const ChannelEstimator& crs);
 
   /// Both arrays hold the pair symbol by symbol.
-  void estimate(const DmrsSequence& sequence, int port, int prb, const Complex* received, Complex* channel) const;
+  void estimate(const DmrsSequence& sequence, int port, int prb, const Complex* received,
+                Complex* channel) const;
   /// With the error that noise leaves in the estimates.
   float effective_noise() const { return effective_noise_; }
 
@@ -24,7 +25,8 @@ class DmrsEstimator {
   int symbols_;
   Row ramp_{};  ///< The channel of one path at the mean delay.
   /// By the first pilot's subcarrier, then the subcarrier estimated.
-  std::array<std::array<std::array<float, DmrsPattern::kMaxColumns>, lte::kSubcarriersPerPrb>, 3> frequency_weights_{};
+  std::array<std::array<std::array<float, DmrsPattern::kMaxColumns>, lte::kSubcarriersPerPrb>, 3>
+      frequency_weights_{};
   std::array<std::array<float, DmrsPattern::kMaxCouples>, kMaxSymbols> time_weights_{};
   float effective_noise_ = 1;
 };

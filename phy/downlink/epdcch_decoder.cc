@@ -9,7 +9,12 @@
 namespace ebb::phy {
 
 EpdcchDecoder::EpdcchDecoder(const lte::Cell& cell, ReceivedGrid& grid, const ChannelEstimator& crs)
-    : cell_(cell), layout_(cell), grid_(&grid), crs_(&crs), soft_(kPairElements), llrs_(2 * kMaxEpdcchElements) {
+    : cell_(cell),
+      layout_(cell),
+      grid_(&grid),
+      crs_(&crs),
+      soft_(kPairElements),
+      llrs_(2 * kMaxEpdcchElements) {
   received_.fill(AlignedVector<Complex>(kPairElements));
   channel_ = received_;
 }
@@ -22,7 +27,8 @@ void EpdcchDecoder::begin(const EpdcchSubframe& subframe) {
   cache_.clear();
 }
 
-void EpdcchDecoder::search(lte::Rnti rnti, lte::Rnti c_rnti, lte::CceRange ecces, int bits, DciMatches& matches) {
+void EpdcchDecoder::search(lte::Rnti rnti, lte::Rnti c_rnti, lte::CceRange ecces, int bits,
+                           DciMatches& matches) {
   const EpdcchPlace place = layout_.place(subframe_, ecces, c_rnti);
   if (2 * std::ssize(place.elements) <= bits + crc_bits(Crc::crc16)) return;
   const auto llrs = [&] { return descrambled(place, sets_[ecces.set.value_or(0)]); };
@@ -63,14 +69,16 @@ void EpdcchDecoder::read(const DmrsSequence& pilots, int prb, int port, Reading&
   Observation seen{.count = count, .antennas = crs_->antennas(), .noise = estimator_->effective_noise()};
   for (int antenna = 0; antenna < seen.antennas; ++antenna) {
     for (int symbol = 0; symbol < symbols_; ++symbol) {
-      std::memcpy(&received_[antenna][symbol * kWidth], &grid_->row(antenna, symbol, cell_.subcarriers())[prb * kWidth], kWidth * sizeof(Complex));
+      std::memcpy(&received_[antenna][symbol * kWidth],
+                  &grid_->row(antenna, symbol, cell_.subcarriers())[prb * kWidth], kWidth * sizeof(Complex));
     }
     estimator_->estimate(pilots, port, prb, received_[antenna].data(), channel_[antenna].data());
     seen.received[antenna] = received_[antenna].data();
     seen.channel[antenna] = {channel_[antenna].data()};
   }
   equalize({}, seen, {soft_.from(0)});
-  demap(lte::Modulation::qpsk, std::span(soft_.symbols).first(count), std::span(soft_.snr).first(count), std::span(reading.llrs).first(2 * count));
+  demap(lte::Modulation::qpsk, std::span(soft_.symbols).first(count), std::span(soft_.snr).first(count),
+        std::span(reading.llrs).first(2 * count));
   reading.done = true;
 }
 

@@ -26,7 +26,8 @@ DmrsSequence::DmrsSequence(const DmrsPattern& pattern, lte::Tti tti, int scrambl
 
 std::array<Complex, 2> DmrsSequence::pilots(int port, int prb, int couple, int column) const {
   constexpr float kAxis = std::numbers::sqrt2_v<float> / 2;
-  static constexpr std::array<Complex, 4> kQpsk = {{{kAxis, kAxis}, {kAxis, -kAxis}, {-kAxis, kAxis}, {-kAxis, -kAxis}}};
+  static constexpr std::array<Complex, 4> kQpsk = {
+      {{kAxis, kAxis}, {kAxis, -kAxis}, {-kAxis, kAxis}, {-kAxis, -kAxis}}};
   // Tables 6.10.3A.2-1 and -2: the odd ports negate one symbol of each couple, and which one alternates.
   const int negated = pattern_.is_extended() ? column % 2 : (column + prb + 1) % 2;
   std::array<Complex, 2> values;

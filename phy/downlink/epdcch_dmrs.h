@@ -12,8 +12,8 @@ namespace ebb::phy {
 
 inline constexpr int kEpdcchPorts = 4;
 
-/// Where in a PRB pair the pilots lie. They come in couples of adjacent symbols, over which two ports that share
-/// the elements are orthogonal.
+/// Where in a PRB pair the pilots lie. They come in couples of adjacent symbols, over which two ports that
+/// share the elements are orthogonal.
 class DmrsPattern {
  public:
   static constexpr int kMaxCouples = 2;

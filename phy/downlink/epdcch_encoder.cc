@@ -31,7 +31,8 @@ lte::PrbSet EpdcchEncoder::encode(const lte::DownlinkRequest& request, int cfi, 
   for (const lte::Pdcch& dci : request.pdcch) {
     if (!dci.cces.set) continue;
     const EpdcchPlace place = layout_->place(subframe, dci.cces, dci.c_rnti.value_or(dci.rnti));
-    if (place.elements.empty() || place.elements[0].in_pair < control_symbols * lte::kSubcarriersPerPrb) continue;
+    if (place.elements.empty() || place.elements[0].in_pair < control_symbols * lte::kSubcarriersPerPrb)
+      continue;
     for (unsigned rest = place.branches; rest != 0; rest &= rest - 1) {
       const int branch = std::countr_zero(rest);
       const int prb = place.prb(branch);
@@ -60,7 +61,8 @@ int EpdcchEncoder::crs_port(int port, int prb) const {
 }
 
 // TS 36.212 §5.3.3, TS 36.211 §6.8A.2 to §6.8A.5.
-void EpdcchEncoder::add_dci(const lte::Pdcch& dci, const EpdcchPlace& place, lte::Tti tti, PerPort<Grid>& grids) {
+void EpdcchEncoder::add_dci(const lte::Pdcch& dci, const EpdcchPlace& place, lte::Tti tti,
+                            PerPort<Grid>& grids) {
   const int count = static_cast<int>(place.elements.size());
   std::array<uint8_t, packed_bytes(2 * kMaxEpdcchElements)> bytes;
   const std::span coded = std::span(bytes).first(packed_bytes(2 * count));
@@ -73,7 +75,8 @@ void EpdcchEncoder::add_dci(const lte::Pdcch& dci, const EpdcchPlace& place, lte
     targets[branch] = grids[crs_port(place.port(branch), place.prb(branch))].elements().data();
   }
   const Complex* symbol = symbols_.data();
-  for (const MappedElement element : place.elements) std::memcpy(targets[element.branch] + element.in_grid, symbol++, sizeof(Complex));
+  for (const MappedElement element : place.elements)
+    std::memcpy(targets[element.branch] + element.in_grid, symbol++, sizeof(Complex));
 }
 
 void EpdcchEncoder::add_pilots(const EpdcchSubframe& subframe, const lte::EpdcchSet& set, const PortPrbs& used,

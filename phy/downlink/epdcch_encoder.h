@@ -16,7 +16,8 @@ class EpdcchEncoder {
   /// `layout` must outlive the encoder.
   EpdcchEncoder(const lte::Cell& cell, const EpdcchLayout& layout);
 
-  /// Returns the PRB pairs that carry any. It writes all of their elements after the control region, and no other.
+  /// Returns the PRB pairs that carry any. It writes all of their elements after the control region, and no
+  /// other.
   lte::PrbSet encode(const lte::DownlinkRequest& request, int cfi, PerPort<Grid>& grids);
 
  private:
@@ -25,7 +26,8 @@ class EpdcchEncoder {
 
   int crs_port(int port, int prb) const;
   void add_dci(const lte::Pdcch& dci, const EpdcchPlace& place, lte::Tti tti, PerPort<Grid>& grids);
-  void add_pilots(const EpdcchSubframe& subframe, const lte::EpdcchSet& set, const PortPrbs& used, PerPort<Grid>& grids) const;
+  void add_pilots(const EpdcchSubframe& subframe, const lte::EpdcchSet& set, const PortPrbs& used,
+                  PerPort<Grid>& grids) const;
 
   lte::Cell cell_;
   const EpdcchLayout* layout_;

@@ -18,7 +18,8 @@ EpdcchLayout::EpdcchLayout(const lte::Cell& cell) : cell_(cell) {
         const int ecces = shape.epdcch.ecces(set);
         for (int level = 1; level <= ecces; level *= 2) {
           std::vector<Candidate>& candidates = shape.sets[set].emplace_back();
-          for (int first = 0; first < ecces; first += level) candidates.push_back(map_candidate(shape.epdcch, pair, {first, level, set}));
+          for (int first = 0; first < ecces; first += level)
+            candidates.push_back(map_candidate(shape.epdcch, pair, {first, level, set}));
         }
       }
       shapes_[special].push_back(std::move(shape));
@@ -26,7 +27,9 @@ EpdcchLayout::EpdcchLayout(const lte::Cell& cell) : cell_(cell) {
   }
 }
 
-EpdcchLayout::Candidate EpdcchLayout::map_candidate(const lte::Epdcch& epdcch, std::span<const lte::EpdcchElement> pair, lte::CceRange ecces) const {
+EpdcchLayout::Candidate EpdcchLayout::map_candidate(const lte::Epdcch& epdcch,
+                                                    std::span<const lte::EpdcchElement> pair,
+                                                    lte::CceRange ecces) const {
   const auto& prbs = cell_.epdcch.value().sets[ecces.set.value()].prbs;
   Candidate candidate;
   for (const lte::PrbEregs& part : epdcch.footprint(ecces)) {
@@ -36,11 +39,14 @@ EpdcchLayout::Candidate EpdcchLayout::map_candidate(const lte::Epdcch& epdcch, s
       const int branch = 2 * index + (element.second_port ? 1 : 0);
       candidate.branches |= 1U << branch;
       candidate.elements.push_back(
-          {static_cast<uint16_t>(element.symbol * cell_.subcarriers() + part.prb * lte::kSubcarriersPerPrb + element.subcarrier),
-           static_cast<uint8_t>(element.symbol * lte::kSubcarriersPerPrb + element.subcarrier), static_cast<uint8_t>(branch)});
+          {static_cast<uint16_t>(element.symbol * cell_.subcarriers() + part.prb * lte::kSubcarriersPerPrb +
+                                 element.subcarrier),
+           static_cast<uint8_t>(element.symbol * lte::kSubcarriersPerPrb + element.subcarrier),
+           static_cast<uint8_t>(branch)});
     }
   }
-  std::sort(candidate.elements.begin(), candidate.elements.end(), [](MappedElement a, MappedElement b) { return a.in_grid < b.in_grid; });
+  std::sort(candidate.elements.begin(), candidate.elements.end(),
+            [](MappedElement a, MappedElement b) { return a.in_grid < b.in_grid; });
   return candidate;
 }
 
@@ -52,7 +58,8 @@ EpdcchPlace EpdcchLayout::place(const EpdcchSubframe& subframe, lte::CceRange ec
   const Shape& shape = shapes[subframe.cfi - 1];
   const size_t step = std::countr_zero(level);
   const size_t index = static_cast<unsigned>(ecces.first) >> step;
-  if (step >= shape.sets[set].size() || index >= shape.sets[set][step].size() || ecces.first % level != 0) return {};
+  if (step >= shape.sets[set].size() || index >= shape.sets[set][step].size() || ecces.first % level != 0)
+    return {};
 
   const Candidate& candidate = shape.sets[set][step][index];
   EpdcchPlace place{&cell_.epdcch->sets[static_cast<int>(set)], candidate.elements, candidate.branches};

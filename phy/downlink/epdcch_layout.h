@@ -26,9 +26,10 @@ struct MappedElement {
 /// Where one EPDCCH lies.
 struct EpdcchPlace {
   const lte::EpdcchSet* set = nullptr;
-  std::span<const MappedElement> elements{};  ///< In the order of mapping; none if the subframe lacks the ECCEs.
-  unsigned branches = 0;                      ///< A bit for each that is used.
-  std::array<int, 2> ports{};                 ///< Counted from 107.
+  std::span<const MappedElement>
+      elements{};              ///< In the order of mapping; none if the subframe lacks the ECCEs.
+  unsigned branches = 0;       ///< A bit for each that is used.
+  std::array<int, 2> ports{};  ///< Counted from 107.
 
   bool uses(int branch) const { return (branches >> branch & 1) != 0; }
   int prb(int branch) const { return set->prbs[branch / 2]; }
@@ -64,7 +65,8 @@ class EpdcchLayout {
     std::array<SetMap, lte::kMaxEpdcchSets> sets{};
   };
 
-  Candidate map_candidate(const lte::Epdcch& epdcch, std::span<const lte::EpdcchElement> pair, lte::CceRange ecces) const;
+  Candidate map_candidate(const lte::Epdcch& epdcch, std::span<const lte::EpdcchElement> pair,
+                          lte::CceRange ecces) const;
 
   lte::Cell cell_;
   /// By CFI: of normal subframes, then of special ones. Empty where they have no EPDCCH.
@@ -72,6 +74,8 @@ class EpdcchLayout {
 };
 
 /// c_init (TS 36.211 §6.8A.2).
-constexpr uint32_t epdcch_seed(const lte::EpdcchSet& set, lte::Tti tti) { return tti.subframe() * 512 + set.scrambling_id; }
+constexpr uint32_t epdcch_seed(const lte::EpdcchSet& set, lte::Tti tti) {
+  return tti.subframe() * 512 + set.scrambling_id;
+}
 
 }  // namespace ebb::phy

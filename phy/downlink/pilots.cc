@@ -41,7 +41,8 @@ void Pilots::extract(const lte::Cell& cell, lte::Tti tti, int symbols, ReceivedG
 Complex Pilots::neighbour_correlation() const {
   Complex sum = 0;
   for (int link = 0; link < links(); ++link) {
-    for (int index = 0; index < rows_; ++index) sum += correlate(row(link, index).subspan(1), row(link, index).data());
+    for (int index = 0; index < rows_; ++index)
+      sum += correlate(row(link, index).subspan(1), row(link, index).data());
   }
   return sum / static_cast<float>(links() * rows_ * (row_length_ - 1));
 }

@@ -17,7 +17,9 @@ namespace {
 /// One subframe in flight.
 struct Slot {
   Slot(const lte::Cell& cell, const ControlLayout& layout, const EpdcchLayout& epdcch_layout)
-      : control(cell, layout), epdcch(cell, epdcch_layout), modulators(cell.ports, OfdmModulator(cell, Link::downlink)) {
+      : control(cell, layout),
+        epdcch(cell, epdcch_layout),
+        modulators(cell.ports, OfdmModulator(cell, Link::downlink)) {
     for (int port = 0; port < cell.ports; ++port) grids[port] = Grid(cell);
   }
 
@@ -86,7 +88,8 @@ struct DownlinkTransmitter::Parts {
 };
 
 DownlinkTransmitter::DownlinkTransmitter(const lte::Cell& cell, Capacity capacity) : parts_(new Parts{cell}) {
-  for (int i = 0; i < capacity.slots; ++i) parts_->slots.emplace_back(cell, parts_->layout, parts_->epdcch_layout);
+  for (int i = 0; i < capacity.slots; ++i)
+    parts_->slots.emplace_back(cell, parts_->layout, parts_->epdcch_layout);
   for (int i = 0; i < capacity.workers; ++i) parts_->workers.emplace_back(cell);
 }
 

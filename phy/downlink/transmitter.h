@@ -23,8 +23,8 @@ using PortSamples = std::array<std::span<std::complex<float>>, lte::kMaxPorts>;
 ///            +- encode_pdsch, per entry of the request -+
 ///
 /// Several subframes may be in flight, each in its own slot. An uplink subframe, the guard period and UpPTS
-/// come out as zeros. A PDCCH or PHICH that lies outside the control region is left out, and so is a PDSCH or EPDCCH that
-/// starts inside it.
+/// come out as zeros. A PDCCH or PHICH that lies outside the control region is left out, and so is a PDSCH or
+/// EPDCCH that starts inside it.
 class DownlinkTransmitter {
  public:
   struct Capacity {

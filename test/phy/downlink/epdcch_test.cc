@@ -48,7 +48,10 @@ void for_every_kind_of_subframe(Dice& dice, Visitor visit) {
       const bool special = config >= 0;
       for (const int ports : {1, 2}) {
         for (int cfi = 1; cfi <= (special ? 2 : 3); ++cfi) {
-          plain::Subframe subframe{.number = special ? 1 + 5 * dice.below(2) : std::array{0, 3, 4, 5, 8, 9}[dice.below(6)], .special = special, .cfi = cfi};
+          plain::Subframe subframe{
+              .number = special ? 1 + 5 * dice.below(2) : std::array{0, 3, 4, 5, 8, 9}[dice.below(6)],
+              .special = special,
+              .cfi = cfi};
           subframe.cell = {.pci = dice.below(504),
                            .prbs = std::array{15, 25, 50}[dice.below(3)],
                            .duplex = special ? lte::Duplex::tdd : static_cast<lte::Duplex>(dice.below(2)),
@@ -57,7 +60,8 @@ void for_every_kind_of_subframe(Dice& dice, Visitor visit) {
                            .tdd = {2, std::max(config, 0)},
                            .epdcch = lte::EpdcchConfig{}};
           if (dice.below(4) == 0) subframe.cell.epdcch->start_symbol = cfi + dice.below(4 - cfi);
-          SCOPED_TRACE(testing::Message() << "prefix " << static_cast<int>(prefix) << ", special " << config << ", ports " << ports << ", CFI " << cfi);
+          SCOPED_TRACE(testing::Message() << "prefix " << static_cast<int>(prefix) << ", special " << config
+                                          << ", ports " << ports << ", CFI " << cfi);
           visit(subframe);
           if (testing::Test::HasFailure()) return;
         }
@@ -75,7 +79,8 @@ std::vector<int> coded_bits(const lte::Pdcch& dci, int count) {
 }
 
 /// Fills a set with DCIs of one level, and compares every element of its PRB pairs after the control region.
-void expect_plain_signal(const plain::Subframe& subframe, DownlinkTransmitter& transmitter, int level, Dice& dice) {
+void expect_plain_signal(const plain::Subframe& subframe, DownlinkTransmitter& transmitter, int level,
+                         Dice& dice) {
   const lte::Cell& cell = subframe.cell;
   const auto request = request_for(cell, subframe.number);
   request->cfi = subframe.cfi;
@@ -84,13 +89,15 @@ void expect_plain_signal(const plain::Subframe& subframe, DownlinkTransmitter& t
     if (first > 0 && dice.below(4) == 0) continue;
     const plain::Candidate candidate{0, first, level};
     const auto c_rnti = static_cast<lte::Rnti>(dice.next());
-    const lte::Pdcch& dci = request->pdcch.push_back({kRnti, {}, ecces_of(candidate), dice.bits(kDciBits), c_rnti});
+    const lte::Pdcch& dci =
+        request->pdcch.push_back({kRnti, {}, ecces_of(candidate), dice.bits(kDciBits), c_rnti});
     const auto count = static_cast<int>(plain::elements(subframe, candidate, c_rnti).size());
     ASSERT_EQ(lte::Epdcch(cell, request->tti, subframe.special, subframe.cfi).elements(dci.cces), count);
     signal.merge(plain::signal(subframe, candidate, c_rnti, coded_bits(dci, 2 * count)));
   }
 
-  // The transmitter's choice of precoding: by the port's pair, or with the extended prefix by the port, and the PRB.
+  // The transmitter's choice of precoding: by the port's pair, or with the extended prefix by the port, and the
+  // PRB.
   std::array expected = {Grid(cell), Grid(cell)};
   lte::PrbSet used;
   for (const auto& [element, value] : signal) {
@@ -103,7 +110,8 @@ void expect_plain_signal(const plain::Subframe& subframe, DownlinkTransmitter& t
   for (int port = 0; port < cell.ports; ++port) {
     for (int l = subframe.cfi; l < cell.symbols(); ++l) {
       for (int k = 0; k < cell.subcarriers(); ++k) {
-        if (used.contains(k / 12) && power(transmitter.grid(0, port).at(l, k) - expected[port].at(l, k)) > 1e-10) {
+        if (used.contains(k / 12) &&
+            power(transmitter.grid(0, port).at(l, k) - expected[port].at(l, k)) > 1e-10) {
           FAIL() << "level " << level << ", port " << port << ", symbol " << l << ", subcarrier " << k;
         }
       }
@@ -114,14 +122,16 @@ void expect_plain_signal(const plain::Subframe& subframe, DownlinkTransmitter& t
 TEST(SlowEpdcch, ElementsScramblingAndDmrsAreThePlainModelsInEveryShapeOfSet) {
   Dice dice(1);
   for_every_kind_of_subframe(dice, [&](plain::Subframe subframe) {
-    ASSERT_EQ(lte::is_epdcch_subframe(subframe.cell, lte::Tti(subframe.number), subframe.special), plain::is_monitored(subframe));
+    ASSERT_EQ(lte::is_epdcch_subframe(subframe.cell, lte::Tti(subframe.number), subframe.special),
+              plain::is_monitored(subframe));
     if (!plain::is_monitored(subframe)) return;
     for (const EpdcchType type : kTypes) {
       for (const int size : kSizes) {
         SCOPED_TRACE(testing::Message() << "type " << static_cast<int>(type) << ", " << size << " PRBs");
         subframe.cell.epdcch->sets = {any_set(subframe.cell, type, size, dice)};
         DownlinkTransmitter transmitter(subframe.cell);
-        for (int level = 1; level <= plain::ecce_count(subframe, 0); level *= 2) expect_plain_signal(subframe, transmitter, level, dice);
+        for (int level = 1; level <= plain::ecce_count(subframe, 0); level *= 2)
+          expect_plain_signal(subframe, transmitter, level, dice);
       }
     }
   });
@@ -143,19 +153,23 @@ TEST(SlowEpdcch, SearchSpacesAreThePlainModelsForEveryPairOfSets) {
         const int prbs = cif == 0 ? cell.prbs : std::array{15, 25, 100}[dice.below(3)];
         const auto rnti = static_cast<lte::Rnti>(1 + dice.below(65000));
         std::vector<plain::Candidate> found;
-        for (const lte::CceRange ecces : epdcch.candidates({rnti, format, cif, prbs})) found.push_back({*ecces.set, ecces.first, ecces.level});
+        for (const lte::CceRange ecces : epdcch.candidates({rnti, format, cif, prbs}))
+          found.push_back({*ecces.set, ecces.first, ecces.level});
         std::sort(found.begin(), found.end());
         const auto expected = plain::search_space(subframe, rnti, format == lte::DciFormat::f2a, prbs, cif);
-        ASSERT_TRUE(std::equal(found.begin(), found.end(), expected.begin(), expected.end())) << "shapes " << shapes << ", format " << static_cast<int>(format);
+        ASSERT_TRUE(std::equal(found.begin(), found.end(), expected.begin(), expected.end()))
+            << "shapes " << shapes << ", format " << static_cast<int>(format);
       }
     }
   });
 }
 
 TEST(Epdcch, ThePlainModelHasTheWellKnownCounts) {
-  // With two ports, one, two and three control symbols leave 120, 108 and 96 elements: only the last is below 104.
+  // With two ports, one, two and three control symbols leave 120, 108 and 96 elements: only the last is below
+  // 104.
   for (const auto& [cfi, count] : {std::pair(1, 120), {2, 108}, {3, 96}}) {
-    const plain::Subframe subframe{{.prbs = 50, .ports = 2, .epdcch = {{.sets = {{{3, 4}, EpdcchType::localized}}}}}, 4, false, cfi};
+    const plain::Subframe subframe{
+        {.prbs = 50, .ports = 2, .epdcch = {{.sets = {{{3, 4}, EpdcchType::localized}}}}}, 4, false, cfi};
     EXPECT_EQ(plain::elements(subframe, {0, 0, 4}, 1).size(), count);
     EXPECT_EQ(plain::search_space(subframe, 1, false, 50, 0).begin()->level, cfi == 3 ? 2 : 1);
   }
@@ -166,10 +180,13 @@ RC_GTEST_PROP(Epdcch, IsFoundBlindlyBesidePdcchAndPdsch, (uint64_t seed)) {
   lte::Cell cell = any_cell(dice);
   cell.prbs = std::clamp(cell.prbs, 15, 50);
   cell.epdcch.emplace();
-  for (int sets = 1 + dice.below(2); sets > 0; --sets) cell.epdcch->sets.push_back(any_set(cell, kTypes[dice.below(2)], kSizes[dice.below(3)], dice));
+  for (int sets = 1 + dice.below(2); sets > 0; --sets)
+    cell.epdcch->sets.push_back(any_set(cell, kTypes[dice.below(2)], kSizes[dice.below(3)], dice));
   if (dice.below(2) == 0) cell.epdcch->sets.back().scrambling_id = cell.epdcch->sets[0].scrambling_id;
   lte::Tti tti(dice.below(10));
-  while (!cell.pattern().has_downlink(tti) || !lte::is_epdcch_subframe(cell, tti, cell.pattern().is_special(tti))) ++tti;
+  while (!cell.pattern().has_downlink(tti) ||
+         !lte::is_epdcch_subframe(cell, tti, cell.pattern().is_special(tti)))
+    ++tti;
   const auto request = any_request(cell, tti.count(), dice);
   const int on_pdcch = request->pdcch.size();
 
@@ -201,18 +218,23 @@ RC_GTEST_PROP(Epdcch, IsFoundBlindlyBesidePdcchAndPdsch, (uint64_t seed)) {
   Air air(cell, antennas, {.snr_db = 20}, seed);
   DownlinkReceiver receiver(cell, antennas);
   receiver.begin(air.send(*request), request->pattern.kind(tti));
-  RC_ASSERT(receiver.find_dcis(kRnti, candidates_of(cell, kRnti, tti, request->cfi), kDciBits).size() == on_pdcch);
+  RC_ASSERT(receiver.find_dcis(kRnti, candidates_of(cell, kRnti, tti, request->cfi), kDciBits).size() ==
+            on_pdcch);
   RC_ASSERT(request->pdsch.empty() || receives(receiver, *request));
   RC_ASSERT(receiver.find_dcis(99, epdcch.candidates({99}), kDciBits).empty());
   for (const lte::Pdcch& sent : std::span(request->pdcch).subspan(on_pdcch)) {
-    const FoundDcis found = receiver.find_dcis(sent.rnti, epdcch.candidates({*sent.c_rnti}), kDciBits, sent.c_rnti);
+    const FoundDcis found =
+        receiver.find_dcis(sent.rnti, epdcch.candidates({*sent.c_rnti}), kDciBits, sent.c_rnti);
     RC_ASSERT(found.size() == 1);
     RC_ASSERT(found[0].payload == sent.payload);
     RC_ASSERT(found[0].cces == sent.cces || found[0].cces == epdcch.twin({*sent.c_rnti}, sent.cces));
   }
 }
 
-constexpr lte::Cell kTwinCell{.prbs = 25, .duplex = lte::Duplex::fdd, .ports = 2, .epdcch = {{.sets = {{{0, 7, 17, 24}}, {{0, 7, 17, 24}}}}}};
+constexpr lte::Cell kTwinCell{.prbs = 25,
+                              .duplex = lte::Duplex::fdd,
+                              .ports = 2,
+                              .epdcch = {{.sets = {{{0, 7, 17, 24}}, {{0, 7, 17, 24}}}}}};
 
 TEST(Epdcch, ADciInTwoOverlappingSetsIsReportedOnceUnlessTheirScramblingDiffers) {
   for (const int second_id : {0, 1}) {
@@ -254,7 +276,8 @@ TEST(Epdcch, WhatDoesNotFitIsLeftOutAndNotFound) {
   Air air(cell, 1, {});
   DownlinkReceiver receiver(cell, 1);
   const auto request = request_for(cell, 2);
-  const lte::CceRange misfits[] = {{16, 1, 0}, {-4, 4, 0}, {2, 4, 0}, {0, 3, 0}, {0, 32, 0}, {0, 0, 0}, {0, 4, 2}, {0, 4, -1}, {0, 4, 0}};
+  const lte::CceRange misfits[] = {{16, 1, 0}, {-4, 4, 0}, {2, 4, 0},  {0, 3, 0}, {0, 32, 0},
+                                   {0, 0, 0},  {0, 4, 2},  {0, 4, -1}, {0, 4, 0}};
   for (const lte::CceRange ecces : misfits) {
     request->cfi = ecces == lte::CceRange{0, 4, 0} ? 3 : 2;  // The last starts inside the control region.
     request->pdcch.clear();

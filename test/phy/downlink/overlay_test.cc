@@ -1,4 +1,5 @@
-// Indicators on the PCFICH, and the rest of what cross-carrier scheduling and flexible subframes ask of the PHY.
+// Indicators on the PCFICH, and the rest of what cross-carrier scheduling and flexible subframes ask of the
+// PHY.
 
 #include <gtest/gtest.h>
 
@@ -16,7 +17,11 @@ constexpr auto kDownlink = lte::SubframeKind::downlink;
 constexpr Complex kJ(0, 1);
 
 lte::Cell overlay_cell(CyclicPrefix prefix, float boost_db, int ports = 1) {
-  return {.pci = 0, .prbs = 15, .cyclic_prefix = prefix, .ports = ports, .extensions = {.phich_overlay = true, .overlay_boost_db = boost_db}};
+  return {.pci = 0,
+          .prbs = 15,
+          .cyclic_prefix = prefix,
+          .ports = ports,
+          .extensions = {.phich_overlay = true, .overlay_boost_db = boost_db}};
 }
 
 /// With PCI 0 on 15 PRBs its groups start at subcarriers 0, 42, 90 and 132 (TS 36.211 §6.7.4).
@@ -63,7 +68,8 @@ TEST(Overlay, AddsEachSequenceToThePcfichAndBoostsBoth) {
 }
 
 TEST(Overlay, EveryCombinationIsReadAndLeavesALegacyUeItsCfi) {
-  for (const auto& [prefix, combinations] : {std::pair(CyclicPrefix::normal, 729), {CyclicPrefix::extended, 9}}) {
+  for (const auto& [prefix, combinations] :
+       {std::pair(CyclicPrefix::normal, 729), {CyclicPrefix::extended, 9}}) {
     for (const int ports : {1, 2}) {
       const lte::Cell cell = overlay_cell(prefix, ports == 1 ? 0 : 3, ports);
       lte::Cell legacy_cell = cell;
@@ -79,14 +85,17 @@ TEST(Overlay, EveryCombinationIsReadAndLeavesALegacyUeItsCfi) {
         request->phich.clear();
         std::vector<bool> expected;
         for (int rest = trial / 3 + combinations; rest > 1; rest /= 3) {
-          if (rest % 3 > 0) request->phich.push_back({.resource = {0, static_cast<int>(expected.size())}, .ack = rest % 3 == 1, .overlay = true});
+          if (rest % 3 > 0)
+            request->phich.push_back(
+                {.resource = {0, static_cast<int>(expected.size())}, .ack = rest % 3 == 1, .overlay = true});
           expected.push_back(rest % 3 != 2);
         }
         const AlignedSubframe subframe = air.send(*request);
         legacy.begin(subframe, kDownlink);
         ASSERT_EQ(legacy.cfi(), request->cfi) << trial;
         receiver.begin(subframe, kDownlink);
-        for (int sequence = 0; sequence < std::ssize(expected); ++sequence) ASSERT_EQ(receiver.overlay(sequence), expected[sequence]) << trial;
+        for (int sequence = 0; sequence < std::ssize(expected); ++sequence)
+          ASSERT_EQ(receiver.overlay(sequence), expected[sequence]) << trial;
       }
     }
   }

@@ -278,12 +278,15 @@ TEST(Csi, ReportsTheHighestCqiThatDecodes) {
     const lte::Cell cell = fdd_cell(15, std::min(mode, 2));
     const int antennas = mode > 2 ? 2 : 1;
     DownlinkReceiver receiver(cell, antennas);
+    int trials = 0;
     int failures[2] = {};
-    for (int trial = 0; trial < 60; ++trial) {
+    for (int trial = 0; trial < 120; ++trial) {
       const lte::UeProfile ue{.transmission_mode = mode, .dl_qam256 = trial % 2 == 1};
       Air air(cell, antennas, {static_cast<ChannelModel>(trial % 3), static_cast<float>(trial % 11)}, trial);
       receiver.begin(air.send(*request_for(cell, 2)), kDownlink);
       lte::CsiReport report = receiver.measure_csi(ue);
+      if (report.cqi[0] == 0) continue;  // Out of range: it promises nothing.
+      ++trials;
       for (int& count : failures) {
         const auto request = request_for(cell, 3);
         add_pdsch(*request, pdsch_of(cell, ue, report, request->tti), dice);
@@ -292,8 +295,9 @@ TEST(Csi, ReportsTheHighestCqiThatDecodes) {
         for (int& cqi : report.cqi) cqi = std::min(cqi + 2, lte::kMaxCqi);
       }
     }
-    EXPECT_LE(failures[0], 6) << "mode " << mode;
-    EXPECT_GE(failures[1], 54) << "mode " << mode;
+    EXPECT_GT(trials, 100);
+    EXPECT_LE(failures[0], 0.1 * trials) << "mode " << mode;
+    EXPECT_GE(failures[1], 0.9 * trials) << "mode " << mode;
   }
 }
 
