@@ -44,6 +44,16 @@ Curve interpolate_width(float prbs, CurveAt curve_at) {
   return interpolate(std::log(prbs), kWidths.size(), place_of, curve_at);
 }
 
+Curve interpolate_dcis(std::span<const DciShape> shapes, int bits_per_cce, std::span<const Curve> curves,
+                       int bits, int elements) {
+  const auto rate_of = [&](size_t i) {
+    return static_cast<float>(shapes[i].bits + kDciCrcBits) /
+           static_cast<float>(bits_per_cce * shapes[i].level);
+  };
+  return interpolate_rate(lte::Modulation::qpsk, static_cast<float>(bits) / static_cast<float>(2 * elements),
+                          shapes.size(), rate_of, [&](size_t i) { return curves[i]; });
+}
+
 size_t index_of(lte::Modulation modulation) { return lte::bits_per_symbol(modulation) / 2 - 1; }
 
 }  // namespace
@@ -64,12 +74,12 @@ Curve block_curve(radio::Direction direction, lte::Modulation modulation, float 
 }
 
 Curve control_curve(int bits, int elements) {
-  const auto rate_of = [](size_t i) {
-    return static_cast<float>(kDciShapes[i].bits + kDciCrcBits) /
-           static_cast<float>(lte::kBitsPerCce * kDciShapes[i].level);
-  };
-  return interpolate_rate(lte::Modulation::qpsk, static_cast<float>(bits) / static_cast<float>(2 * elements),
-                          kDciShapes.size(), rate_of, [](size_t i) { return kMeasured.dcis[i]; });
+  return interpolate_dcis(kDciShapes, lte::kBitsPerCce, kMeasured.dcis, bits, elements);
+}
+
+Curve epdcch_curve(lte::EpdcchType type, int bits, int elements) {
+  return interpolate_dcis(kEpdcchShapes, 2 * kEpdcchPrbElements / 4,
+                          kMeasured.epdcchs[static_cast<size_t>(type)], bits, elements);
 }
 
 Curve pucch_curve(const lte::Pucch& pucch) {

@@ -37,6 +37,11 @@ struct DciShape {
 /// By rising code rate.
 inline constexpr std::array<DciShape, 5> kDciShapes = {{{27, 8}, {27, 4}, {27, 2}, {27, 1}, {43, 1}}};
 
+/// The EPDCCH's, in a set of four PRB pairs of so many elements each.
+inline constexpr std::array<DciShape, 5> kEpdcchShapes = {{{27, 16}, {27, 8}, {27, 4}, {27, 2}, {27, 1}}};
+inline constexpr std::array kEpdcchTypes = {lte::EpdcchType::localized, lte::EpdcchType::distributed};
+inline constexpr int kEpdcchPrbElements = 114;
+
 struct PucchShape {
   lte::PucchFormat format = lte::PucchFormat::f1;
   int bits = 0;
@@ -55,6 +60,7 @@ inline constexpr int kPreambleFormats = 5;
 struct Measurements {
   Curve blocks[kDirections.size()][kModulations.size()][kWidths.size()][kCodeRates.size()];
   Curve dcis[kDciShapes.size()];
+  Curve epdcchs[kEpdcchTypes.size()][kEpdcchShapes.size()];
   Curve pucchs[kPucchShapes.size()];
   Curve preambles[kPreambleFormats];
   Curve dmrs[kWidths.size()];  ///< A PUSCH is not even detected.
@@ -73,6 +79,7 @@ constexpr int elements_per_prb(radio::Direction direction) {
 Curve block_curve(radio::Direction direction, lte::Modulation modulation, float code_rate, int elements);
 /// A convolutional code in QPSK; `bits` counts the CRC.
 Curve control_curve(int bits, int elements);
+Curve epdcch_curve(lte::EpdcchType type, int bits, int elements);
 Curve pucch_curve(const lte::Pucch& pucch);
 /// Reference signals of as many elements as the DMRS of so many PRBs.
 Curve detection_curve(float prbs);

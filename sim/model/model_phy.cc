@@ -95,7 +95,7 @@ double ModelPhy::failures(const lte::Pdcch& pdcch) {
   const lte::EpdcchType type = cell_.epdcch->sets[*pdcch.cces.set].type;
   const int ports = type == lte::EpdcchType::distributed ? cell_.ports : 1;
   const auto sinrs = link_.port_sinrs(sent.tti, ports, lte::prbs_of(epdcch.footprint(pdcch.cces)));
-  return control_curve(bits, epdcch.elements(pdcch.cces))
+  return epdcch_curve(type, bits, epdcch.elements(pdcch.cces))
       .failures(effective_snr_db(lte::Modulation::qpsk, sinrs));
 }
 

@@ -94,6 +94,11 @@ Measurements survey(int trials, const std::function<void(const std::string&)>& p
   const int more = 4 * trials;  // These curves are wide, and their trials cheap.
   for (size_t i = 0; i < kDciShapes.size(); ++i)
     measurements.dcis[i] = fit_curve(dci_trial(kDciShapes[i]), more);
+  for (size_t type = 0; type < kEpdcchTypes.size(); ++type) {
+    for (size_t i = 0; i < kEpdcchShapes.size(); ++i) {
+      measurements.epdcchs[type][i] = fit_curve(dci_trial(kEpdcchShapes[i], kEpdcchTypes[type]), more);
+    }
+  }
   for (size_t i = 0; i < kPucchShapes.size(); ++i)
     measurements.pucchs[i] = fit_curve(pucch_trial(kPucchShapes[i]), more);
   for (int i = 0; i < kPreambleFormats; ++i) measurements.preambles[i] = fit_curve(preamble_trial(i), trials);
@@ -125,6 +130,8 @@ std::string model_table(const Measurements& measurements, int trials) {
     text += fmt::format("  .{} = {},\n", name, list_of(curves, name.size() + 6, 5));
   };
   add("dcis", measurements.dcis);
+  text += fmt::format("  .epdcchs = {{{},\n              {}}},\n", list_of(measurements.epdcchs[0], 0, 5),
+                      list_of(measurements.epdcchs[1], 0, 5));
   add("pucchs", measurements.pucchs);
   add("preambles", measurements.preambles);
   add("dmrs", measurements.dmrs);

@@ -87,10 +87,11 @@ class Path {
 
 class DownlinkBench {
  public:
-  DownlinkBench(const lte::DownlinkRequest& request, radio::ChannelModel model)
+  DownlinkBench(const lte::Cell& cell, const lte::DownlinkRequest& request, radio::ChannelModel model)
       : link_(phasors_, at_0_db(model), kUeAntennas, kSeed),
-        path_(radio::Direction::downlink, model, kUeAntennas) {
-    phy::DownlinkTransmitter(kCell).transmit(request, {sent_});
+        path_(radio::Direction::downlink, model, kUeAntennas),
+        receiver_(cell, kUeAntennas) {
+    phy::DownlinkTransmitter(cell).transmit(request, {sent_});
   }
 
   phy::DownlinkReceiver& receive(lte::Modulation modulation, lte::PrbSet prbs, float snr_db) {
@@ -107,7 +108,7 @@ class DownlinkBench {
   Downlink link_;
   Path path_;
   Samples sent_ = Samples(kLength);
-  phy::DownlinkReceiver receiver_{kCell, kUeAntennas};
+  phy::DownlinkReceiver receiver_;
   lte::Tti tti_ = kFirst;
 };
 
@@ -175,7 +176,7 @@ Trial pdsch_trial(const BlockTest& test) {
   lte::DownlinkRequest request{.tti = kFirst, .pattern = kCell.pattern(), .cfi = kCfi};
   request.pdsch.push_back({pdsch, {request.blocks.allocate(test.block().bytes())}});
   fill_randomly(request.blocks[request.pdsch[0].data[0]]);
-  return [=, bench = std::make_shared<DownlinkBench>(request, test.model),
+  return [=, bench = std::make_shared<DownlinkBench>(kCell, request, test.model),
           data = std::vector<uint8_t>(test.block().bytes())](float snr_db) mutable {
     return bench->receive(test.modulation, prbs, snr_db).decode_pdsch(pdsch, {phy::CodewordSink{data}})[0];
   };
@@ -205,10 +206,15 @@ Trial block_trial(const BlockTest& test) {
   return pusch_trial(pusch_of(test), {}, test.model, [](const lte::PuschResult& result) { return result.crc; });
 }
 
-Trial dci_trial(DciShape shape) {
-  const lte::Pdcch pdcch{.rnti = kRnti, .cces = {8, shape.level}, .payload = some_bits(shape.bits)};
+Trial dci_trial(DciShape shape, std::optional<lte::EpdcchType> type) {
+  lte::Cell cell = kCell;
+  lte::Pdcch pdcch{.rnti = kRnti, .cces = {0, shape.level}, .payload = some_bits(shape.bits)};
+  if (type) {
+    cell.epdcch = {{{.prbs = {5, 18, 31, 44}, .type = *type}}};
+    pdcch.cces.set = 0;
+  }
   const lte::DownlinkRequest request{.tti = kFirst, .pattern = kCell.pattern(), .cfi = kCfi, .pdcch = {pdcch}};
-  return [=, bench = std::make_shared<DownlinkBench>(request, radio::ChannelModel::awgn)](float snr_db) {
+  return [=, bench = std::make_shared<DownlinkBench>(cell, request, radio::ChannelModel::awgn)](float snr_db) {
     phy::DownlinkReceiver& receiver =
         bench->receive(lte::Modulation::qpsk, lte::PrbSet({0, kCell.prbs}), snr_db);
     return receiver.has_signal() && !receiver.find_dcis(kRnti, {&pdcch.cces, 1}, shape.bits).empty();

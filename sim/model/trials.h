@@ -21,7 +21,8 @@ struct BlockTest {
 };
 
 Trial block_trial(const BlockTest& test);
-Trial dci_trial(DciShape shape);
+/// On the PDCCH, or in an EPDCCH set of this type.
+Trial dci_trial(DciShape shape, std::optional<lte::EpdcchType> type = std::nullopt);
 Trial pucch_trial(PucchShape shape);
 Trial preamble_trial(int format);
 Trial dmrs_trial(int prbs);
