@@ -1,5 +1,7 @@
 #pragma once
 
+#include <span>
+
 #include "lte/random.h"
 #include "traffic/endpoint.h"
 #include "ue/observer.h"
@@ -11,9 +13,10 @@ namespace ebb::ue {
 
 /// What the parts of one UE share, and what outlasts its connections.
 struct Context {
-  const lte::Cell& cell;
+  std::span<const lte::Cell> cells;  ///< All of the eNB's.
+  const lte::Cell& cell;             ///< The primary.
   const Settings& settings;
-  Phy& phy;
+
   Observer* observer;
   traffic::Endpoint& flows;
   lte::Random& random;

@@ -8,15 +8,15 @@ bool DownlinkHarq::Block::is_repeated_by(Kind kind, const lte::DciBlock& fields)
   return kind == Kind::dynamic ? ndi == fields.ndi : kind == Kind::sps_retransmission && sps;
 }
 
-std::optional<DownlinkHarq::Outcome> DownlinkHarq::receive(const lte::Dci& dci, Kind kind, int process,
-                                                           const lte::UeProfile& profile,
-                                                           lte::AssignmentContext assignment_context,
-                                                           Receiver& receiver) {
+std::optional<DownlinkHarq::Outcome> DownlinkHarq::receive(const lte::Connection& connection, int cell,
+                                                           bool by_epdcch, const lte::Dci& dci, Kind kind,
+                                                           int process,
+                                                           lte::AssignmentContext assignment_context) {
   auto& blocks = blocks_[process];
   for (int i = 0; i < lte::kMaxCodewords; ++i) {
     if (blocks[i].is_repeated_by(kind, dci.blocks[i])) assignment_context.previous_bits[i] = blocks[i].bits;
   }
-  const auto assignment = lte::assignment_of(context_.cell, profile, dci, assignment_context);
+  const auto assignment = lte::assignment_of(connection, cell, by_epdcch, dci, assignment_context);
   if (!assignment) return std::nullopt;
 
   Outcome outcome{.codewords = assignment->pdsch.codewords.size()};
@@ -33,14 +33,14 @@ std::optional<DownlinkHarq::Outcome> DownlinkHarq::receive(const lte::Dci& dci, 
     }
     if (block.decoded) {
       ++context_.stats.dl_duplicates;
-    } else if (bits > 0 && bits <= lte::max_dl_block_bits(profile, outcome.codewords) &&
+    } else if (bits > 0 && bits <= lte::max_dl_block_bits(connection.profile, outcome.codewords) &&
                !context_.lose(context_.settings.loss.dl_block, context_.stats.lost.dl_blocks)) {
       requests[codeword] = {true, process * lte::kMaxCodewords + index, !block.has_soft_bits};
-      block.has_soft_bits = receiver.has_downlink() || block.has_soft_bits;
+      block.has_soft_bits = receiver_.has_downlink() || block.has_soft_bits;
     }
   }
 
-  outcome.fresh = receiver.decode(assignment->pdsch, requests);
+  outcome.fresh = receiver_.decode(assignment->pdsch, requests);
   for (int codeword = 0; codeword < outcome.codewords; ++codeword) {
     Block& block = blocks[assignment->blocks[codeword]];
     block.decoded = block.decoded || !outcome.fresh[codeword].empty();

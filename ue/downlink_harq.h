@@ -9,7 +9,7 @@
 
 namespace ebb::ue {
 
-/// The downlink HARQ entity (TS 36.321 §5.3).
+/// One serving cell's downlink HARQ entity (TS 36.321 §5.3).
 class DownlinkHarq {
  public:
   /// What tells new data from a retransmission.
@@ -29,11 +29,12 @@ class DownlinkHarq {
     bool all_decoded() const { return ack[0] && (codewords == 1 || ack[1]); }
   };
 
-  explicit DownlinkHarq(const Context& context) : context_(context) {}
+  DownlinkHarq(const Context& context, Receiver& receiver) : context_(context), receiver_(receiver) {}
 
   /// Decodes what `dci` assigns into `process`. None if it assigns nothing that the subframe can carry.
-  std::optional<Outcome> receive(const lte::Dci& dci, Kind kind, int process, const lte::UeProfile& profile,
-                                 lte::AssignmentContext assignment_context, Receiver& receiver);
+  std::optional<Outcome> receive(const lte::Connection& connection, int cell, bool by_epdcch,
+                                 const lte::Dci& dci, Kind kind, int process,
+                                 lte::AssignmentContext assignment_context);
   /// Whatever comes next is new data.
   void flush() { blocks_ = {}; }
 
@@ -49,6 +50,7 @@ class DownlinkHarq {
   };
 
   const Context& context_;
+  Receiver& receiver_;
   std::array<std::array<Block, lte::kMaxCodewords>, kDlProcesses> blocks_{};
 };
 

@@ -10,17 +10,19 @@ namespace ebb::ue {
 struct Feedback {
   lte::Tti tti{};
   lte::AckWindow window{};
-  int assignments = 0;    ///< How many DCIs the eNB has sent for it, by the latest DAI.
-  int tpc_db = 0;         ///< The sum of their commands for the PUCCH.
+  int tpc_db = 0;         ///< The sum of its DCIs' commands for the PUCCH.
   bool for_msg4 = false;  ///< Goes by the default configuration.
 
-  /// Counts a DCI, and any that its DAI shows to have been missed.
-  void count_assignment(int dai) { assignments += lte::modulo(dai - assignments - 1, 4) + 1; }
-
-  /// n_HARQ (TS 36.213 §7.3), for a UE that may get `codewords` in a subframe.
+  /// n_HARQ (TS 36.213 §7.3): the blocks that came, and `codewords` for each gap in a cell's DAIs.
   int known_blocks(int codewords) const {
-    int blocks = assignments * codewords;
-    for (const lte::AckItem& item : window) blocks += item.codewords - (item.first_cce ? codewords : 0);
+    std::array<int, lte::kMaxCarriers> counted{};
+    int blocks = 0;
+    for (const lte::AckItem& item : window) {
+      blocks += item.codewords;
+      if (item.sps || item.count <= counted[item.cell]) continue;
+      blocks += (item.count - counted[item.cell] - 1) * codewords;
+      counted[item.cell] = item.count;
+    }
     return blocks;
   }
 };
@@ -34,14 +36,15 @@ class FeedbackSchedule {
     if (feedback.tti != tti) {
       feedback.tti = tti;
       feedback.window.clear();
-      feedback.assignments = feedback.tpc_db = 0;
+      feedback.tpc_db = 0;
       feedback.for_msg4 = false;
     }
     return feedback;
   }
 
  private:
-  static constexpr int kSubframes = 16;
+  /// From the uplink that is being made to the latest HARQ-ACK, 13 subframes after its PDSCH.
+  static constexpr int kSubframes = 10;
 
   std::array<Feedback, kSubframes> ring_{};
 };

@@ -3,39 +3,39 @@
 namespace ebb::ue {
 namespace {
 
-constexpr int kSetupTimeoutMs = 1000;  // What is left of T300 once contention is resolved.
 constexpr int kGoodbyeTimeoutMs = 500;
 
 }  // namespace
 
-Mac::Mac(const Context& context, Receiver& receiver, const traffic::ConnectionRequest& request)
+Mac::Mac(const Context& context, std::span<Carrier> carriers, const traffic::ConnectionRequest& request)
     : context_(context),
       cell_(context.cell),
-      receiver_(receiver),
-      default_profile_(lte::default_profile(cell_)),
+      carriers_(carriers),
       request_(traffic::write_request(request)),
-      patterns_(cell_),
+      initial_(lte::initial_connection(cell_)),
+      connection_(initial_),
+      max_power_db_(max_power_db(cell_, context.settings.power_headroom_db)),
       access_(context),
-      power_(cell_, context.settings.power_headroom_db),
-      downlink_(context),
-      uplink_(context),
+      csi_(connection_),
       multiplexer_(context) {
+  cells_[0].emplace(context, connection_, 0, carriers[0], max_power_db_);
   access_.start(AccessCause::connection, lte::Tti());
 }
 
-Mac::Uplink Mac::run(lte::Tti tti) {
+void Mac::run(lte::Tti tti, Uplink& uplink) {
   const lte::Tti uplink_tti = tti + kUplinkLead;
   // Reports go by what was known five subframes before them (TS 36.321 §5.7).
   const bool awake = is_awake(uplink_tti, tti);
+  begin_subframe(tti);
   receive(tti);
   run_timers(tti);
 
-  Uplink uplink{.transmission = {.tti = uplink_tti}, .advance_ts = alignment_.advance_ts(uplink_tti)};
-  transmit(awake, uplink.transmission);
-  if (access_.is_sending(uplink_tti)) uplink.advance_ts = 0;
-  const auto& data = uplink.transmission.pusch;
+  uplink.clear(uplink_tti, static_cast<int>(carriers_.size()));
+  transmit(awake, uplink);
+  const int advance_ts = alignment_.advance_ts(uplink_tti);
+  uplink.advance_ts = access_.is_sending(uplink_tti) ? 0 : advance_ts;
+  const auto& data = uplink.transmissions[0].pusch;
   uplink.rnti = data && data->pusch.rnti == access_.temporary_rnti() ? data->pusch.rnti : c_rnti_;
-  return uplink;
 }
 
 void Mac::say_goodbye(lte::Tti tti) {
@@ -45,17 +45,33 @@ void Mac::say_goodbye(lte::Tti tti) {
 }
 
 bool Mac::is_awake(lte::Tti tti, lte::Tti now) const {
-  if (!dedicated_ || !dedicated_->drx) return true;
+  if (!drx_) return true;
   const bool requesting = request_sent_ < now && (requests_ > 0 || tti < request_answered_);
-  return requesting || awaits_first_dci_ || access_.is_contending(tti) || dedicated_->drx->is_active(tti) ||
-         uplink_.awaits_grant(tti);
+  if (requesting || awaits_first_dci_ || access_.is_contending(tti) || drx_->is_active(tti)) return true;
+  for (int cell = 0; cell < cell_count(); ++cell) {
+    if (cells_[cell]->uplink.awaits_grant(tti)) return true;
+  }
+  return false;
+}
+
+void Mac::begin_subframe(lte::Tti tti) {
+  const lte::SubframeKind primary_kind = primary().patterns.at(tti).kind(tti);
+  primary().receiver.begin(tti, primary_kind, carriers_[0].has_subframe);
+  for (int cell = 1; cell < cell_count(); ++cell) {
+    ServingCell& secondary = *cells_[cell];
+    const bool active = activation_.is_active(cell, tti);
+    if (secondary.was_active && !active) secondary.flush();
+    secondary.was_active = active;
+    const lte::SubframeKind kind = secondary.patterns.at(tti).kind(tti);
+    secondary.receiver.begin(
+        tti, kind, active && carriers_[cell].has_subframe && lte::may_receive(connection_, primary_kind, kind));
+  }
 }
 
 void Mac::run_timers(lte::Tti tti) {
   if (access_.has_contention_expired(tti)) end_contention(tti, false);
   if (alignment_.expire(tti)) {
-    downlink_.flush();
-    uplink_.flush();
+    for (int cell = 0; cell < cell_count(); ++cell) cells_[cell]->flush();
     dl_sps_.reset();
     ul_sps_.reset();
   }
@@ -67,39 +83,22 @@ void Mac::run_timers(lte::Tti tti) {
   }
 }
 
-void Mac::start_access(AccessCause cause, lte::Tti earliest, int preamble) {
-  access_.start(cause, earliest, preamble);
-  requests_ = 0;
-}
-
-void Mac::end_contention(lte::Tti tti, bool won) {
-  uplink_.flush_msg3();
-  grants_.erase_if([](const UplinkGrant& grant) {
-    return grant.kind == UplinkGrant::Kind::msg3 || grant.kind == UplinkGrant::Kind::msg3_retransmission;
-  });
-  if (won) {
-    access_.win();
-    if (!dedicated_) deadline_ = tti + kSetupTimeoutMs;
-    return;
-  }
-  ++context_.stats.contentions_lost;
-  if (advance_from_response_) alignment_.stop();
-  access_.retry(tti);
-}
-
 void Mac::take_ccch(lte::Tti tti, std::span<const uint8_t> sdu) {
-  if (dedicated_ || reject_) return;
+  if (is_set_up() || reject_) return;
   const lte::Tti ack_tti = lte::ack_tti(cell_.pattern(), tti);
   reject_ = traffic::read_reject(sdu);
   if (reject_) deadline_ = ack_tti - kUplinkLead;
 
-  const std::optional<lte::UeResources> resources = traffic::read_setup(sdu);
-  if (!resources) return;
-  dedicated_.emplace(Dedicated{*resources, CsiReporter(context_, resources->csi)});
-  dedicated_->start = ack_tti + 1;
-  if (const auto& drx = profile().drx) dedicated_->drx.emplace(*drx, resources->drx_offset, cell_.pattern());
-  alignment_.set_timer(resources->time_alignment_ms);
-  uplink_.set_max_transmissions(resources->max_ul_transmissions);
+  const std::optional<lte::UeResources> setup = traffic::read_setup(sdu);
+  if (!setup) return;
+  connection_ = lte::connection_of(context_.cells, {context_.settings.profile, *setup});
+  for (int cell = 1; cell < cell_count(); ++cell) {
+    cells_[cell].emplace(context_, connection_, cell, carriers_[cell], max_power_db_);
+    cells_[cell]->receiver.begin(tti, lte::SubframeKind::uplink, false);
+  }
+  start_ = ack_tti + 1;
+  if (profile().drx) drx_.emplace(*profile().drx, setup->drx_offset, cell_.pattern());
+  alignment_.set_timer(setup->time_alignment_ms);
   deadline_.reset();
   status_ = Status::connected;
 }

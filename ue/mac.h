@@ -2,24 +2,36 @@
 
 #include <array>
 #include <optional>
+#include <span>
 
 #include "lte/drx.h"
-#include "lte/harq_ack.h"
 #include "traffic/messages.h"
+#include "ue/activation.h"
 #include "ue/csi_reporter.h"
-#include "ue/downlink_harq.h"
+#include "ue/dci_finder.h"
 #include "ue/feedback.h"
 #include "ue/multiplexer.h"
-#include "ue/pattern_tracker.h"
-#include "ue/power_control.h"
 #include "ue/random_access.h"
+#include "ue/serving_cell.h"
 #include "ue/time_alignment.h"
-#include "ue/uplink_harq.h"
 
 namespace ebb::ue {
 
-/// The UE's MAC entity for one connection, from the first preamble on. mac.cc has its life cycle,
-/// mac_downlink.cc what it reads, and mac_uplink.cc what it sends.
+/// All that a UE sends in one subframe.
+struct Uplink {
+  lte::Bounded<lte::UeTransmission, lte::kMaxCarriers> transmissions{};  ///< By the UE's carrier.
+  int advance_ts = 0;
+  lte::Rnti rnti = 0;  ///< The one that the primary cell knows the sender by; 0 for none.
+
+  void clear(lte::Tti tti, int carriers) {
+    transmissions.clear();
+    while (transmissions.size() < carriers) transmissions.push_back({.tti = tti});
+    advance_ts = rnti = 0;
+  }
+};
+
+/// The UE's MAC entity for one connection, from the first preamble on. mac.cc has its life cycle, and the files
+/// beside it what their names say. A `cell` is a place in the lte::Connection.
 class Mac {
  public:
   enum class Status {
@@ -30,19 +42,12 @@ class Mac {
     left,      ///< After say_goodbye().
   };
 
-  struct Uplink {
-    lte::UeTransmission transmission{};
-    int advance_ts = 0;
-    lte::Rnti rnti = 0;  ///< The one that the eNB knows the sender by; 0 for none.
-  };
-
   /// Starts random access at the first opportunity.
-  Mac(const Context& context, Receiver& receiver, const traffic::ConnectionRequest& request);
+  Mac(const Context& context, std::span<Carrier> carriers, const traffic::ConnectionRequest& request);
 
-  /// The pattern that the UE takes to be in force.
-  lte::Pattern pattern(lte::Tti tti) const { return patterns_.at(tti); }
-  /// Reads the receiver's subframe, and makes the uplink kUplinkLead later. Call it for every subframe in turn.
-  Uplink run(lte::Tti tti);
+  /// Begins and reads downlink subframe `tti` on each carrier, and makes the uplink kUplinkLead later. Call it
+  /// for every subframe in turn.
+  void run(lte::Tti tti, Uplink& uplink);
   void say_goodbye(lte::Tti tti);
 
   Status status() const { return status_; }
@@ -51,13 +56,6 @@ class Mac {
   int wait_ms() const { return reject_->wait_ms; }
 
  private:
-  /// What the setup brings.
-  struct Dedicated {
-    lte::UeResources resources;
-    CsiReporter csi;
-    std::optional<lte::Drx> drx{};
-    lte::Tti start{};  ///< Of the UE's own uplink signals: after the setup's HARQ-ACK.
-  };
   /// One direction's semi-persistent resource.
   struct Configured {
     lte::Dci dci{};
@@ -68,70 +66,97 @@ class Mac {
     lte::Dci dci{};
     int bits = 0;
   };
+  /// What a PUSCH's grant means for the control information.
+  struct Granted {
+    std::optional<lte::UplinkDai> dai{};
+    std::optional<int> csi_stream{};
+    bool is_msg3 = false;
+  };
+  using Grants = std::array<Granted, lte::kMaxCarriers>;
 
-  const lte::UeProfile& profile() const { return dedicated_ ? context_.settings.profile : default_profile_; }
+  // mac.cc
+  ServingCell& primary() { return *cells_[0]; }
+  int cell_count() const { return connection_.cells.size(); }
+  bool is_set_up() const { return start_.has_value(); }
+  const lte::UeProfile& profile() const { return connection_.profile; }
+  const lte::UeResources& resources() const { return connection_.resources; }
   /// Whether `tti` is in DRX's active time, by what the UE knows before downlink subframe `now`.
   bool is_awake(lte::Tti tti, lte::Tti now) const;
+  void begin_subframe(lte::Tti tti);
   void run_timers(lte::Tti tti);
-  void start_access(AccessCause cause, lte::Tti earliest, int preamble = 0);
-  void end_contention(lte::Tti tti, bool won);
   void take_ccch(lte::Tti tti, std::span<const uint8_t> sdu);
 
-  void receive(lte::Tti tti);
-  void read_pattern(lte::Tti tti);
+  // mac_access.cc
+  void start_access(AccessCause cause, lte::Tti earliest, int preamble = 0);
+  void end_contention(lte::Tti tti, bool won);
   void read_response(lte::Tti tti);
   void read_temporary_rnti(lte::Tti tti);
   void take_msg4(lte::Tti tti, const ReceivedDci& received);
-  bool repeats_msg4(lte::Tti tti, const lte::Dci& dci) const;
+  bool take_repeated_msg4(lte::Tti tti, const ReceivedDci& received);
+  bool find_repeated_msg4(lte::Tti tti);
   void acknowledge_msg4(lte::Tti tti, const ReceivedDci& received);
-  /// These return whether the subframe brought a downlink assignment.
-  bool read_pdcch(lte::Tti tti, lte::Rnti rnti);
-  bool take_dci(lte::Tti tti, const ReceivedDci& received);
-  bool take_sps_dci(lte::Tti tti, const ReceivedDci& received);
-  bool take_assignment(lte::Tti tti, const lte::Dci& dci, DownlinkHarq::Kind kind, const lte::CceRange* cces);
-  void take_grant(lte::Tti tti, const lte::Dci& dci, UplinkGrant::Kind kind, lte::Rnti rnti);
-  void keep_grant(UplinkGrant grant, bool csi_request);
-  void announce_new_data(lte::Tti tti);
-  /// Adds an item for the caller to finish. `cces` is null for an SPS occasion.
-  lte::AckItem* acknowledge(lte::Tti tti, const lte::UeProfile& profile, const lte::Dci& dci,
-                            const lte::CceRange* cces, bool tpc_is_power);
-  void deliver(lte::Tti tti, int process, int codeword, std::span<const uint8_t> block);
+  void write_request(std::span<uint8_t> block) const;
 
-  void transmit(bool awake, lte::UeTransmission& out);
-  std::optional<UplinkGrant> grant_for(lte::Tti tti);
-  void send_pusch(const UplinkHarq::Transmission& harq, const UplinkGrant* grant, const Feedback& feedback,
-                  bool reports, lte::UeTransmission& out);
-  void fill(lte::Tti tti, const UplinkHarq::Transmission& harq, const UplinkGrant& grant);
-  void send_pucch(const Feedback& feedback, bool requests, bool reports, lte::UeTransmission& out);
+  // mac_downlink.cc. Those that return a bool say whether the subframe brought the cell an assignment.
+  void receive(lte::Tti tti);
+  void read_patterns(lte::Tti tti);
+  bool read_dcis(int cell, lte::Tti tti, lte::Rnti rnti);
+  bool take_dci(int cell, lte::Tti tti, const ReceivedDci& received);
+  bool take_sps_dci(lte::Tti tti, const ReceivedDci& received);
+  /// An SPS occasion has no `cces`.
+  bool take_assignment(int cell, lte::Tti tti, const lte::Dci& dci, std::optional<lte::CceRange> cces,
+                       DownlinkHarq::Kind kind);
+  void take_grant(int cell, lte::Tti tti, const ReceivedDci& received, UplinkGrant::Kind kind, lte::Rnti rnti);
+  void keep_grant(int cell, lte::Tti tti, UplinkGrant grant);
+  void announce_new_data(lte::Tti tti);
+  /// Adds an item for the caller to finish; null if there is no place for it.
+  lte::AckItem* acknowledge(const lte::Connection& connection, int cell, lte::Tti tti, const lte::Dci& dci,
+                            std::optional<lte::CceRange> cces, bool tpc_is_power);
+  void deliver(int cell, DeliveredBlock block);
+
+  // mac_uplink.cc
+  void transmit(bool awake, Uplink& uplink);
+  void advance_buffers(lte::Tti tti);
+  std::optional<UplinkGrant> grant_for(int cell, lte::Tti tti);
+  Granted send_pusch(int cell, bool may_send, lte::UeTransmission& out);
+  void fill(int cell, lte::Tti tti, const UplinkHarq::Transmission& harq, const UplinkGrant& grant);
+
+  // mac_control.cc
+  void send_control(const Grants& grants, bool has_resources, bool awake, Uplink& uplink);
+  bool has_missed_pattern(lte::Tti tti) const;
+  std::optional<CsiReporter::Periodic> periodic_report(lte::Tti tti) const;
+  void send_pucch(const Feedback& feedback, lte::Periodic periodic,
+                  const std::optional<CsiReporter::Periodic>& report, lte::UeTransmission& out);
 
   const Context& context_;
-  const lte::Cell& cell_;
-  Receiver& receiver_;
-  lte::UeProfile default_profile_;
+  const lte::Cell& cell_;  ///< The primary.
+  std::span<Carrier> carriers_;
   std::array<uint8_t, traffic::kRequestBytes> request_;
+  const lte::Connection initial_;
+  lte::Connection connection_;  ///< The initial one, until the setup.
+  float max_power_db_;
+  std::array<std::optional<ServingCell>, lte::kMaxCarriers> cells_{};
 
   Status status_ = Status::connecting;
   lte::Rnti c_rnti_ = 0;
-  std::optional<Msg4> msg4_{};  ///< Kept for as long as the eNB may repeat it.
-  std::optional<Dedicated> dedicated_{};
+  std::optional<Msg4> msg4_{};       ///< Kept for as long as the eNB may repeat it.
+  std::optional<lte::Tti> start_{};  ///< Of the UE's own uplink signals: after the setup's HARQ-ACK.
   std::optional<traffic::Reject> reject_{};
   std::optional<lte::Tti> deadline_{};  ///< For the setup to come, or for the end of a rejection or goodbye.
   bool leaving_ = false;
 
-  PatternTracker patterns_;
   RandomAccess access_;
   bool advance_from_response_ = false;  ///< The timing advance stands or falls with the contention.
   bool awaits_first_dci_ = false;       ///< After a response to a dedicated preamble.
   TimeAlignment alignment_{};
-  PowerControl power_;
+  Activation activation_{};
+  std::optional<lte::Drx> drx_{};
 
-  DownlinkHarq downlink_;
   FeedbackSchedule feedback_{};
+  CsiReporter csi_;
   std::optional<Configured> dl_sps_{};
 
-  UplinkHarq uplink_;
   Multiplexer multiplexer_;
-  lte::Bounded<UplinkGrant, 10> grants_{};
   std::optional<Configured> ul_sps_{};
   int empty_sps_blocks_ = 0;
   int requests_ = 0;  ///< SR_COUNTER

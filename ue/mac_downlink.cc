@@ -1,8 +1,7 @@
-// What the UE's MAC entity reads: responses, DCIs, PHICHs and blocks.
+// What the MAC entity reads: DCIs, PHICHs and blocks.
 
 #include <algorithm>
 
-#include "lte/mcs.h"
 #include "lte/power_control.h"
 #include "lte/sps.h"
 #include "mac/pdu/control.h"
@@ -18,24 +17,14 @@ using AssignmentKind = DownlinkHarq::Kind;
 // TS 36.213 §6.1.1.
 constexpr int kOrderDelay = 6;
 
-// Whether these CCEs can be a candidate of the common search space (TS 36.213 Table 9.1.1-1).
-constexpr bool is_common(lte::CceRange cces) { return cces.level >= 4 && cces.first + cces.level <= 16; }
-
-bool echoes(std::span<const uint8_t> block, std::span<const uint8_t> request) {
-  pdu::PduReader reader(pdu::Direction::downlink, block);
-  while (const auto element = reader.next()) {
-    if (element->lcid != pdu::lcid::kContentionResolution) continue;
-    return std::equal(request.begin(), request.end(), element->payload.begin(), element->payload.end());
-  }
-  return false;
-}
-
 }  // namespace
 
 void Mac::receive(lte::Tti tti) {
   const bool awake = is_awake(tti, tti);
-  if (awake && lte::is_adaptive(cell_, profile())) read_pattern(tti);
-  uplink_.read_phichs(tti, receiver_);
+  if (awake) read_patterns(tti);
+  for (int cell = 0; cell < cell_count(); ++cell) {
+    cells_[cell]->uplink.read_phichs(tti, cells_[connection_.cells[cell].scheduled_by]->receiver);
+  }
   read_response(tti);
 
   // A UE that resolves its contention here has no C-RNTI to look for yet.
@@ -43,140 +32,77 @@ void Mac::receive(lte::Tti tti) {
   if (access_.is_contending(tti)) read_temporary_rnti(tti);
   if (!has_c_rnti) return;
 
-  bool assigned = false;
-  if (awake) {
-    assigned = read_pdcch(tti, c_rnti_);
-    const bool has_sps = profile().dl_sps || profile().ul_sps;
-    if (has_sps) assigned = read_pdcch(tti, dedicated_->resources.sps_rnti) || assigned;
-  } else if (receiver_.has_downlink()) {
-    ++context_.stats.asleep_subframes;
-  }
+  bool assigned = awake && (find_repeated_msg4(tti) || read_dcis(0, tti, c_rnti_));
+  if (awake && (profile().dl_sps || profile().ul_sps))
+    assigned = read_dcis(0, tti, resources().sps_rnti) || assigned;
   if (!assigned && dl_sps_ && lte::is_sps_occasion(cell_, profile().dl_sps->interval_ms, dl_sps_->start, tti)) {
-    take_assignment(tti, dl_sps_->dci, AssignmentKind::configured, nullptr);
+    take_assignment(0, tti, dl_sps_->dci, std::nullopt, AssignmentKind::configured);
   }
-  if (dedicated_ && alignment_.is_aligned(tti)) dedicated_->csi.measure(tti, receiver_);
-}
+  if (!awake && primary().receiver.has_downlink()) ++context_.stats.asleep_subframes;
 
-void Mac::read_pattern(lte::Tti tti) {
-  if (lte::is_eimta_occasion(cell_, tti)) {
-    if (const auto pattern = receiver_.find_pattern()) patterns_.indicate(tti, *pattern);
-  }
-  if (tti.subframe() == 0 && !patterns_.indicated(tti)) ++context_.stats.eimta_fallbacks;
-}
-
-void Mac::read_response(lte::Tti tti) {
-  const std::optional<pdu::Rar> response = access_.read_response(tti, receiver_);
-  if (!response) return;
-  const bool contends = access_.is_underway();
-  advance_from_response_ = !contends || !alignment_.is_aligned(tti);
-  if (advance_from_response_) alignment_.set(tti, response->timing_advance);
-  awaits_first_dci_ = !contends;
-  if (c_rnti_ == 0) downlink_.flush();
-
-  const std::optional<lte::RarGrant> grant = lte::unpack_rar_grant(cell_, response->grant);
-  if (!grant) return;
-  power_.reset(access_.ramp_db() + lte::rar_tpc_db(grant->tpc));
-  const lte::Dci dci{.format = lte::DciFormat::f0,
-                     .allocation = lte::allocate_range(cell_.prbs, grant->prbs),
-                     .blocks = {lte::DciBlock{.mcs = grant->mcs}}};
-  keep_grant({.tti = lte::msg3_tti(cell_.pattern(), tti, grant->delay),
-              .kind = contends ? GrantKind::msg3 : GrantKind::response,
-              .rnti = contends ? response->temporary_rnti : c_rnti_,
-              .dci = dci},
-             !contends && grant->csi_request);
-}
-
-// TS 36.213 Tables 7.1-7 and 8-6.
-void Mac::read_temporary_rnti(lte::Tti tti) {
-  const lte::Rnti rnti = *access_.temporary_rnti();
-  const bool awaits_msg4 = c_rnti_ == 0;
-  ReceivedDcis dcis = receiver_.find({rnti, 0, true, awaits_msg4, rnti});
-  if (awaits_msg4 && dcis.empty())
-    dcis = receiver_.find({rnti, 0, false, true, rnti, 0, false, lte::DciFormat::f1});
-  for (const ReceivedDci& received : dcis) {
-    if (!access_.is_contending(tti)) return;
-    if (received.dci.format == lte::DciFormat::f0) {
-      if (is_common(received.cces)) take_grant(tti, received.dci, GrantKind::msg3_retransmission, rnti);
-    } else if (awaits_msg4) {
-      take_msg4(tti, received);
+  for (int cell = 0; cell < cell_count(); ++cell) {
+    if (awake && cell > 0 && activation_.is_active(cell, tti)) read_dcis(cell, tti, c_rnti_);
+    if (is_set_up() && alignment_.is_aligned(tti)) {
+      csi_.measure(cell, tti, awake, cells_[cell]->patterns, cells_[cell]->receiver);
     }
   }
 }
 
-// Nothing is acknowledged unless it resolves the contention (TS 36.321 §5.3.2.2).
-void Mac::take_msg4(lte::Tti tti, const ReceivedDci& received) {
-  const lte::Rnti rnti = *access_.temporary_rnti();
-  const lte::Dci& dci = received.dci;
-  const auto outcome =
-      downlink_.receive(dci, AssignmentKind::dynamic, dci.harq, profile(), {rnti, tti}, receiver_);
-  if (!outcome || outcome->fresh[0].empty()) return;
-  const std::span<const uint8_t> block = outcome->fresh[0];
-  const bool won = echoes(block, request_);
-  end_contention(tti, won);
-  if (!won) return;
-
-  c_rnti_ = rnti;
-  msg4_ = Msg4{dci, 8 * static_cast<int>(block.size())};
-  downlink_.flush();
-  acknowledge_msg4(tti, received);
-  deliver(tti, dci.harq, 0, block);
-}
-
-// An eNB that missed the HARQ-ACK sends Msg4 again, and still expects the answer of a UE without a setup.
-bool Mac::repeats_msg4(lte::Tti tti, const lte::Dci& dci) const {
-  if (!msg4_ || dci.format != msg4_->dci.format || dci.harq != msg4_->dci.harq) return false;
-  if (dci.blocks[0].ndi != msg4_->dci.blocks[0].ndi) return false;
-  const auto assignment = lte::assignment_of(cell_, default_profile_, dci,
-                                             {.rnti = c_rnti_, .tti = tti, .previous_bits = {msg4_->bits}});
-  return assignment && assignment->pdsch.codewords[0].bits == msg4_->bits;
-}
-
-void Mac::acknowledge_msg4(lte::Tti tti, const ReceivedDci& received) {
-  if (lte::AckItem* item = acknowledge(tti, default_profile_, received.dci, &received.cces, true)) {
-    item->ack[0] = true;
+// One DCI on the primary cell has an indicator for each of the eNB's adaptive carriers.
+void Mac::read_patterns(lte::Tti tti) {
+  std::optional<lte::Bits> indicators;
+  bool looked = false;
+  for (int cell = 0; cell < cell_count(); ++cell) {
+    const lte::ServingCell& serving = connection_.cells[cell];
+    if (!serving.adaptive) continue;
+    PatternTracker& patterns = cells_[cell]->patterns;
+    if (!looked && lte::is_eimta_occasion(*serving.cell, tti))
+      indicators = primary().receiver.find_indicators();
+    if (indicators) {
+      const auto before = context_.cells.first(serving.carrier);
+      const auto index = std::count_if(before.begin(), before.end(),
+                                       [](const lte::Cell& one) { return one.eimta.has_value(); });
+      if (const auto pattern = lte::unpack_eimta_dci(*indicators, static_cast<int>(index)))
+        patterns.indicate(tti, *pattern);
+    }
+    if (!looked && tti.subframe() == 0 && !patterns.indicated(tti)) ++context_.stats.eimta_fallbacks;
+    looked = true;
   }
 }
 
-// TS 36.213 Tables 7.1-5, 7.1-6, 8-3 and 8-5.
-bool Mac::read_pdcch(lte::Tti tti, lte::Rnti rnti) {
+bool Mac::read_dcis(int cell, lte::Tti tti, lte::Rnti rnti) {
   bool assigned = false;
-  for (const lte::DciFormat format :
-       {lte::DciFormat::f1a, lte::dci_format_of_mode(profile().transmission_mode)}) {
-    if (assigned && format != lte::DciFormat::f1a) break;
-    for (const ReceivedDci& received :
-         receiver_.find({rnti, 0, format == lte::DciFormat::f1a, true, c_rnti_, 0, false, format})) {
-      if (assigned && received.dci.format != lte::DciFormat::f0) continue;
-      assigned = (rnti == c_rnti_ ? take_dci(tti, received) : take_sps_dci(tti, received)) || assigned;
-    }
+  Receiver& receiver = cells_[connection_.cells[cell].scheduled_by]->receiver;
+  for (const ReceivedDci& received : find_dcis(connection_, cell, rnti, c_rnti_, receiver)) {
+    if (assigned && received.dci.format != lte::DciFormat::f0) continue;
+    assigned = (rnti == c_rnti_ ? take_dci(cell, tti, received) : take_sps_dci(tti, received)) || assigned;
   }
   return assigned;
 }
 
-bool Mac::take_dci(lte::Tti tti, const ReceivedDci& received) {
+bool Mac::take_dci(int cell, lte::Tti tti, const ReceivedDci& received) {
   const lte::Dci& dci = received.dci;
   if (dci.order) {
     ++context_.stats.pdcch_orders;
-    if (dedicated_ && !access_.is_underway())
+    if (cell == 0 && is_set_up() && !access_.is_underway()) {
       start_access(AccessCause::order, tti + kOrderDelay, dci.order->preamble);
+    }
     return false;
   }
-  if (access_.is_contending(tti) && access_.cause() == AccessCause::order) end_contention(tti, true);
+  if (cell == 0 && access_.is_contending(tti) && access_.cause() == AccessCause::order)
+    end_contention(tti, true);
   if (dci.format == lte::DciFormat::f0) {
-    if (dedicated_) take_grant(tti, dci, GrantKind::dynamic, c_rnti_);
+    msg4_.reset();
+    if (is_set_up()) take_grant(cell, tti, received, GrantKind::dynamic, c_rnti_);
     return false;
   }
-  if (repeats_msg4(tti, dci)) {
-    ++context_.stats.dl_duplicates;
-    acknowledge_msg4(tti, received);
-    return true;
-  }
-  if (!take_assignment(tti, dci, AssignmentKind::dynamic, &received.cces)) return false;
+  if (cell == 0 && take_repeated_msg4(tti, received)) return true;
   msg4_.reset();
-  return true;
+  return take_assignment(cell, tti, dci, received.cces, AssignmentKind::dynamic);
 }
 
 bool Mac::take_sps_dci(lte::Tti tti, const ReceivedDci& received) {
-  lte::Dci dci = received.dci;
+  const lte::Dci& dci = received.dci;
   const lte::SpsCommand command = lte::sps_command(cell_, dci);
   const bool uplink = dci.format == lte::DciFormat::f0;
   if (command == lte::SpsCommand::invalid || !(uplink ? profile().ul_sps : profile().dl_sps)) return false;
@@ -184,115 +110,129 @@ bool Mac::take_sps_dci(lte::Tti tti, const ReceivedDci& received) {
   if (command == lte::SpsCommand::release) {
     (uplink ? ul_sps_ : dl_sps_).reset();
     if (uplink) return false;
-    if (lte::AckItem* item = acknowledge(tti, profile(), dci, &received.cces, true)) item->ack[0] = true;
+    if (lte::AckItem* item = acknowledge(connection_, 0, tti, dci, received.cces, true)) item->ack[0] = true;
     return true;
   }
   const bool activates = command == lte::SpsCommand::activation;
   if (uplink) {
-    if (activates) dci.tpc = lte::kTpcHold;
-    take_grant(tti, dci, activates ? GrantKind::configured : GrantKind::sps_retransmission,
-               dedicated_->resources.sps_rnti);
+    take_grant(0, tti, received, activates ? GrantKind::configured : GrantKind::sps_retransmission,
+               resources().sps_rnti);
     return false;
   }
   const AssignmentKind kind = activates ? AssignmentKind::configured : AssignmentKind::sps_retransmission;
-  if (!take_assignment(tti, dci, kind, &received.cces)) return false;
+  if (!take_assignment(0, tti, dci, received.cces, kind)) return false;
   if (activates) dl_sps_ = Configured{dci, tti};
   return true;
 }
 
-bool Mac::take_assignment(lte::Tti tti, const lte::Dci& dci, AssignmentKind kind, const lte::CceRange* cces) {
+bool Mac::take_assignment(int cell, lte::Tti tti, const lte::Dci& dci, std::optional<lte::CceRange> cces,
+                          AssignmentKind kind) {
   const bool configured = kind == AssignmentKind::configured;
   const int process = configured ? lte::sps_process(cell_, profile().dl_sps->interval_ms, tti) : dci.harq;
-  const lte::Pattern reference = lte::dl_reference(cell_, profile());
-  if (process >= lte::dl_processes(reference)) return false;
+  const lte::Pattern reference = connection_.cells[cell].dl_reference;
+  if (process >= lte::dl_processes(reference) || !reference.has_downlink(tti)) return false;
 
-  lte::AssignmentContext assignment{c_rnti_, tti, patterns_.at(tti), kind != AssignmentKind::dynamic};
-  if (assignment.sps) assignment.rnti = dedicated_->resources.sps_rnti;
-  if (dedicated_) {
-    assignment.reported_pmi = dedicated_->csi.last_aperiodic().pmi;
-    assignment.reported_rank = dedicated_->csi.last_aperiodic().rank;
-  }
-  const auto outcome = downlink_.receive(dci, kind, process, profile(), assignment, receiver_);
+  const bool sps = kind != AssignmentKind::dynamic;
+  const lte::CsiReport& reported = csi_.last_aperiodic(cell);
+  const lte::AssignmentContext assignment{.rnti = sps ? resources().sps_rnti : c_rnti_,
+                                          .tti = tti,
+                                          .pattern = cells_[cell]->patterns.at(tti),
+                                          .sps = sps,
+                                          .reported_pmi = reported.pmi,
+                                          .reported_rank = reported.rank};
+  // An SPS occasion starts where the EPDCCH would (TS 36.213 §7.1.6.4).
+  const bool by_epdcch = cces ? cces->set.has_value() : monitors_epdcch(connection_, primary().receiver);
+  const auto outcome =
+      cells_[cell]->downlink.receive(connection_, cell, by_epdcch, dci, kind, process, assignment);
   if (!outcome) return false;
 
-  if (lte::AckItem* item = acknowledge(tti, profile(), dci, cces, !configured)) {
+  if (lte::AckItem* item = acknowledge(connection_, cell, tti, dci, cces, !configured)) {
     item->codewords = outcome->codewords;
     item->ack = outcome->ack;
   }
-  if (cces != nullptr && outcome->has_new_data) announce_new_data(tti);
-  if (dedicated_ && dedicated_->drx) {
-    dedicated_->drx->on_downlink(process, lte::ack_tti(reference, tti));
-    if (outcome->all_decoded()) dedicated_->drx->on_decoded(process);
+  if (cces && outcome->has_new_data) announce_new_data(tti);
+  if (drx_) {
+    drx_->on_downlink(cell * kDlProcesses + process, lte::ack_tti(reference, tti));
+    if (outcome->all_decoded()) drx_->on_decoded(cell * kDlProcesses + process);
   }
   for (int codeword = 0; codeword < outcome->codewords; ++codeword) {
-    if (!outcome->fresh[codeword].empty()) deliver(tti, process, codeword, outcome->fresh[codeword]);
+    const std::span<const uint8_t> block = outcome->fresh[codeword];
+    if (!block.empty()) deliver(cell, {tti, c_rnti_, process, codeword, block});
   }
   return true;
 }
 
-void Mac::take_grant(lte::Tti tti, const lte::Dci& dci, GrantKind kind, lte::Rnti rnti) {
-  bool first = true;
-  for (const lte::Tti pusch_tti : lte::granted_ttis(cell_.pattern(), tti, dci.ul_index)) {
-    // With UL index 11, the power command and the report belong to the first PUSCH (TS 36.213 §7.2.1).
-    UplinkGrant grant{pusch_tti, kind, rnti, dci, first ? lte::tpc_db(dci.tpc) : 0};
-    if (lte::has_ul_dai(cell_.pattern())) grant.dai = dci.dai + 1;
-    if (uplink_.is_new(grant)) {
+void Mac::take_grant(int cell, lte::Tti tti, const ReceivedDci& received, GrantKind kind, lte::Rnti rnti) {
+  const bool for_msg3 = kind == GrantKind::msg3_retransmission;
+  auto meaning =
+      lte::read_grant(for_msg3 ? initial_ : connection_, cell, tti, received.own_space, received.dci);
+  if (!meaning || !connection_.cells[cell].has_uplink) return;
+  if (for_msg3) meaning->csi_stream.reset();
+  if (kind == GrantKind::configured) meaning->tpc_db = 0;
+
+  for (const lte::Tti pusch_tti : meaning->ttis) {
+    UplinkGrant grant{pusch_tti, kind, rnti, received.dci};
+    if (meaning->ul_dai) grant.dai = lte::UplinkDai{*meaning->ul_dai, tti};
+    if (pusch_tti == meaning->ttis[0]) {
+      grant.tpc_db = meaning->tpc_db;
+      grant.csi_stream = meaning->csi_stream;
+      if (kind == GrantKind::configured) {
+        ul_sps_ = Configured{received.dci, pusch_tti};
+        empty_sps_blocks_ = 0;
+      }
+    }
+    if (cells_[cell]->uplink.is_new(grant)) {
       announce_new_data(tti);
-      if (kind == GrantKind::dynamic && access_.is_contending(tti)) end_contention(tti, true);
+      if (cell == 0 && kind == GrantKind::dynamic && access_.is_contending(tti)) end_contention(tti, true);
     }
-    if (kind == GrantKind::configured && first) {
-      ul_sps_ = Configured{dci, pusch_tti};
-      empty_sps_blocks_ = 0;
-    }
-    keep_grant(grant, first && dci.csi_request && kind != GrantKind::msg3_retransmission);
-    first = false;
+    keep_grant(cell, tti, grant);
   }
 }
 
-// The first grant for a subframe holds, but that of a response outranks it (TS 36.321 §5.4.1).
-void Mac::keep_grant(UplinkGrant grant, bool csi_request) {
-  if (grant.kind == GrantKind::msg3 || grant.kind == GrantKind::response) {
-    grants_.erase_if([&grant](const UplinkGrant& other) { return other.tti == grant.tti; });
+void Mac::keep_grant(int cell, lte::Tti tti, UplinkGrant grant) {
+  if (grant.csi_stream) {
+    const int measured = connection_.streams[*grant.csi_stream].cell;
+    if (lte::subband_count(connection_.cells[measured].cell->prbs) == 0) {
+      grant.csi_stream.reset();
+    } else {
+      csi_.request(*grant.csi_stream, tti, cells_[measured]->receiver);
+    }
   }
-  if (csi_request && lte::subband_count(cell_.prbs) > 0) grant.report = receiver_.measure_csi(0);
-  if (!grants_.full()) grants_.push_back(grant);
+  if (!cells_[cell]->grants.full()) cells_[cell]->grants.push_back(grant);
 }
 
 void Mac::announce_new_data(lte::Tti tti) {
   awaits_first_dci_ = false;
-  if (dedicated_ && dedicated_->drx) dedicated_->drx->on_new_transmission(tti);
+  if (drx_) drx_->on_new_transmission(tti);
 }
 
-lte::AckItem* Mac::acknowledge(lte::Tti tti, const lte::UeProfile& profile, const lte::Dci& dci,
-                               const lte::CceRange* cces, bool tpc_is_power) {
-  const lte::Pattern reference = lte::dl_reference(cell_, profile);
-  Feedback& feedback = feedback_.at(lte::ack_tti(reference, tti));
-  if (feedback.window.full() || (!feedback.window.empty() && feedback.window.back().tti == tti)) return nullptr;
-  if (feedback.window.empty()) feedback.for_msg4 = &profile == &default_profile_;
+lte::AckItem* Mac::acknowledge(const lte::Connection& connection, int cell, lte::Tti tti, const lte::Dci& dci,
+                               std::optional<lte::CceRange> cces, bool tpc_is_power) {
+  Feedback& feedback = feedback_.at(lte::ack_tti(connection.cells[cell].dl_reference, tti));
+  lte::AckWindow& window = feedback.window;
+  if (window.full() || (!window.empty() && window.back().tti == tti && window.back().cell == cell))
+    return nullptr;
+  if (window.empty()) feedback.for_msg4 = &connection == &initial_;
 
-  lte::AckItem& item = feedback.window.push_back({.tti = tti});
-  if (cces == nullptr) {
-    item.resource = dedicated_->resources.sps_ack[dci.tpc];
-    return &item;
+  lte::AckSource source{.cell = cell, .tti = tti, .cces = cces, .tpc = dci.tpc, .aro = dci.aro};
+  if (cces) {
+    source.count = lte::dai_count(connection, window, cell, tti, dci.dai);
+    if (tpc_is_power && !lte::tpc_picks_resource(connection, cell, tti, source.count, cces->set.has_value())) {
+      feedback.tpc_db += lte::tpc_db(dci.tpc);
+    }
   }
-  item.first_cce = cces->first;
-  if (cell_.is_tdd() && reference != lte::Pattern(0)) item.dai = dci.dai + 1;
-  feedback.count_assignment(item.dai);
-  if (lte::tpc_picks_format3(cell_, profile, feedback.assignments)) {
-    item.resource = dedicated_->resources.format3[dci.tpc];
-  } else if (tpc_is_power) {
-    feedback.tpc_db += lte::tpc_db(dci.tpc);
-  }
-  return &item;
+  return &window.push_back(lte::ack_item(connection, source));
 }
 
-void Mac::deliver(lte::Tti tti, int process, int codeword, std::span<const uint8_t> block) {
+void Mac::deliver(int cell, DeliveredBlock block) {
   Stats& stats = context_.stats;
   ++stats.dl_blocks;
-  stats.dl_bits += 8 * static_cast<int64_t>(block.size());
-  if (context_.observer != nullptr) context_.observer->delivered({tti, c_rnti_, process, codeword, block});
+  stats.dl_bits += 8 * static_cast<int64_t>(block.bytes.size());
+  block.carrier = carriers_[cell].index;
+  if (context_.observer != nullptr) context_.observer->delivered(block);
 
-  pdu::PduReader reader(pdu::Direction::downlink, block);
+  const lte::Tti tti = block.tti;
+  pdu::PduReader reader(pdu::Direction::downlink, block.bytes);
   if (!reader.valid()) ++stats.bad_pdus;
   while (const auto element = reader.next()) {
     if (element->lcid == pdu::lcid::kCcch) {
@@ -301,8 +241,11 @@ void Mac::deliver(lte::Tti tti, int process, int codeword, std::span<const uint8
       context_.flows.deliver(element->lcid, element->payload, tti);
     } else if (element->lcid == pdu::lcid::kTimingAdvance) {
       alignment_.adjust(tti, pdu::read_timing_advance(*element));
-    } else if (element->lcid == pdu::lcid::kDrxCommand || element->lcid == pdu::lcid::kLongDrxCommand) {
-      if (dedicated_ && dedicated_->drx) dedicated_->drx->on_command(tti);
+    } else if (element->lcid == pdu::lcid::kActivation) {
+      activation_.command(tti, pdu::read_activation(*element));
+    } else if (drx_ &&
+               (element->lcid == pdu::lcid::kDrxCommand || element->lcid == pdu::lcid::kLongDrxCommand)) {
+      drx_->on_command(tti);
     }
   }
 }

@@ -18,6 +18,7 @@ constexpr int kRepeatBsrMs = 320;   // retxBSR-Timer
 constexpr int kPeriodicPhrMs = 100;
 constexpr int kBucketMs = 100;         // bucketSizeDuration
 constexpr float kShareMemory = 0.99F;  // A block, for channels of equal priority.
+constexpr int kPhrCost = 2;
 constexpr int kShortBsrCost = 2;
 constexpr int kLongBsrCost = 4;
 // A channel with a little in its bucket may overdraw it, so as not to send an SDU that is all header.
@@ -148,7 +149,7 @@ void Multiplexer::add_bsr(bool is_long, pdu::PduWriter& writer) {
   if (!truncated) periodic_bsr_due_ = now_ + kPeriodicBsrMs;
 }
 
-bool Multiplexer::fill(std::span<uint8_t> block, float headroom_db) {
+bool Multiplexer::fill(std::span<uint8_t> block, std::optional<float> headroom_db) {
   pdu::PduWriter writer(block);
   const bool is_long = has_several_groups();
   int bsr_cost = 0;
@@ -159,9 +160,8 @@ bool Multiplexer::fill(std::span<uint8_t> block, float headroom_db) {
       regular_bsr_ = false;
     }
   }
-  const pdu::Control phr = pdu::power_headroom(headroom_db);
-  if (now_ >= phr_due_ && writer.spare() >= bsr_cost + phr.cost()) {
-    writer.add(phr);
+  if (headroom_db && now_ >= phr_due_ && writer.spare() >= bsr_cost + kPhrCost) {
+    writer.add(pdu::power_headroom(*headroom_db));
     phr_due_ = now_ + kPeriodicPhrMs;
   }
   serve_channels(bsr_cost, writer);

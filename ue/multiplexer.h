@@ -23,8 +23,8 @@ class Multiplexer {
   void say_goodbye();
   bool has_said_goodbye() const { return leaving_ && !goodbye_queued_; }
 
-  /// Returns whether the block holds an SDU.
-  bool fill(std::span<uint8_t> block, float headroom_db);
+  /// Returns whether the block holds an SDU. Only the primary cell reports its `headroom_db`.
+  bool fill(std::span<uint8_t> block, std::optional<float> headroom_db);
   /// Names the UE and its buffers. It takes no SDU, so contention that is lost costs no data.
   void fill_msg3(std::span<uint8_t> block, lte::Rnti c_rnti);
 

@@ -18,8 +18,9 @@ SearchSpace search_space(const lte::Cell& cell, lte::Tti tti, int cfi, const Dci
   const int seed = search.dedicated ? lte::search_space_seed(search.c_rnti, tti) : 0;
   for (const int level : lte::kAggregationLevels) {
     if (search.common) add(lte::common_candidates(cces, level));
-    if (search.dedicated) add(lte::ue_candidates(seed, cces, level));
+    if (search.dedicated && !search.epdcch) add(lte::ue_candidates(seed, cces, level, search.cif));
   }
+  if (search.epdcch) add(lte::Epdcch(cell, tti, search.special, cfi).candidates(search.on_epdcch()));
   return space;
 }
 

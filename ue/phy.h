@@ -5,6 +5,7 @@
 #include <span>
 
 #include "lte/csi.h"
+#include "lte/epdcch.h"
 #include "lte/uplink.h"
 
 namespace ebb::ue {
@@ -17,17 +18,23 @@ inline constexpr int kUplinkLead = 4;
 /// One size of DCI to look for, on one carrier.
 struct DciSearch {
   lte::Rnti rnti = 0;
-  int bits = 0;                                 ///< Of the payload.
-  bool common = false;                          ///< In the common search space.
-  bool dedicated = false;                       ///< In the UE-specific search space of `c_rnti`.
-  lte::Rnti c_rnti = 0;                         ///< Differs from `rnti` only for the SPS C-RNTI.
-  int cif = 0;                                  ///< n_CI: the serving cell whose UE-specific space it is.
-  bool epdcch = false;                          ///< The UE-specific space is on the EPDCCH.
-  lte::DciFormat format = lte::DciFormat::f1a;  ///< The EPDCCH's candidates depend on it.
+  int bits = 0;            ///< Of the payload.
+  bool common = false;     ///< In the common search space.
+  bool dedicated = false;  ///< In the UE-specific search space of `c_rnti`.
+  lte::Rnti c_rnti = 0;    ///< Differs from `rnti` only for the SPS C-RNTI.
+  int cif = 0;             ///< n_CI: the serving cell whose UE-specific space it is.
+  bool epdcch = false;     ///< The UE-specific space is on the EPDCCH.
+
+  // The EPDCCH's candidates depend on these too.
+  bool special = false;  ///< The subframe is one.
+  int scheduled_prbs = 0;
+  lte::DciFormat format = lte::DciFormat::f1a;
+
+  lte::EpdcchSearch on_epdcch() const { return {c_rnti, format, cif, scheduled_prbs}; }
 };
 
-/// Sixteen of the UE's own and six common ones; the EPDCCH's two sets may have a few more.
-using SearchSpace = lte::Bounded<lte::CceRange, 32>;
+/// Sixteen of the UE's own and six common ones.
+using SearchSpace = lte::Bounded<lte::CceRange, 22>;
 /// The distinct candidates of a search, in a subframe with this CFI.
 SearchSpace search_space(const lte::Cell& cell, lte::Tti tti, int cfi, const DciSearch& search);
 

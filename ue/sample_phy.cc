@@ -16,6 +16,7 @@ class SamplePhy final : public Phy {
         subframe_samples_(cell.samples_per_subframe()),
         radio_(radio),
         time_(start_time),
+        end_(start_time),
         samples_(rx_antennas * subframe_samples_),
         synchronizer_({.cell = cell, .antennas = rx_antennas, .pci = cell.pci}),
         receiver_(cell, rx_antennas),
@@ -27,13 +28,9 @@ class SamplePhy final : public Phy {
   }
 
   bool receive() override {
-    const int64_t time = time_;
-    const radio::Fault fault = take(subframe_samples_);
-    if (fault == radio::Fault::none) {
-      phy::DownlinkSamples samples;
-      std::copy(antennas_.begin(), antennas_.end(), samples.begin());
-      synchronizer_.push(time, samples);
-    }
+    end_ += subframe_samples_;
+    // seek() may have taken some of it already.
+    const radio::Fault fault = end_ > time_ ? push(static_cast<int>(end_ - time_)) : radio::Fault::none;
     if (fault != radio::Fault::none || !locked()) transmitter_.end_burst();
     return !radio::is_final(fault);
   }
@@ -41,6 +38,9 @@ class SamplePhy final : public Phy {
   // One sample keeps the UE in step with the radio.
   bool sleep() override {
     transmitter_.end_burst();
+    end_ += subframe_samples_;
+    if (end_ <= time_) return true;
+    time_ = end_ - 1;
     return !radio::is_final(take(1));
   }
 
@@ -49,6 +49,16 @@ class SamplePhy final : public Phy {
     return synchronizer_.locked() && found.prbs == cell_.prbs && found.duplex == cell_.duplex &&
            found.cyclic_prefix == cell_.cyclic_prefix && found.ports == cell_.ports &&
            found.phich.ng == cell_.phich.ng && found.phich.duration == cell_.phich.duration;
+  }
+
+  // This carrier's subframe may end a little after the primary's, and so beyond what receive() took.
+  bool seek(lte::Tti tti) override {
+    while (!Phy::seek(tti)) {
+      const bool is_next = (subframe_.tti + 1).in_cycle() == tti.in_cycle();
+      if (!locked() || !is_next || time_ - end_ >= subframe_samples_) return false;
+      if (push(subframe_samples_ / kSeekSteps) != radio::Fault::none) return false;
+    }
+    return true;
   }
 
   std::optional<lte::Tti> next_subframe() override {
@@ -69,13 +79,15 @@ class SamplePhy final : public Phy {
     FoundDcis dcis;
     if (!receiver_.has_signal()) return dcis;
     const SearchSpace space = search_space(cell_, subframe_.tti, cfi(), search);
-    for (const phy::FoundDci& dci : receiver_.find_dcis(search.rnti, space, search.bits)) {
+    for (const phy::FoundDci& dci : receiver_.find_dcis(search.rnti, space, search.bits, search.c_rnti)) {
       dcis.push_back({dci.cces, dci.payload});
     }
     return dcis;
   }
 
-  bool read_phich(lte::PhichResource resource, bool /*overlay*/) override { return receiver_.phich(resource); }
+  bool read_phich(lte::PhichResource resource, bool overlay) override {
+    return overlay ? receiver_.overlay(resource.sequence) : receiver_.phich(resource);
+  }
 
   DecodedBlocks decode_pdsch(const lte::Pdsch& pdsch, const CodewordRequests& requests) override {
     std::array<phy::CodewordSink, lte::kMaxCodewords> sinks{};
@@ -105,19 +117,37 @@ class SamplePhy final : public Phy {
   }
 
  private:
-  /// Receives the last `count` samples of the next millisecond.
+  static constexpr int kSeekSteps = 8;
+
+  /// Receives the next `count` samples.
   radio::Fault take(int count) {
     auto buffers = antennas_;
     for (std::span<radio::Sample>& buffer : buffers) buffer = buffer.first(count);
-    const radio::Reception reception = radio_.receive(time_ + subframe_samples_ - count, buffers);
-    time_ = reception.fault == radio::Fault::none ? time_ + subframe_samples_ : std::max(time_, reception.next);
+    const radio::Reception reception = radio_.receive(time_, buffers);
+    if (reception.fault == radio::Fault::none) {
+      time_ += count;
+    } else {
+      end_ = time_ = std::max(time_, reception.next);
+    }
     return reception.fault;
+  }
+
+  radio::Fault push(int count) {
+    const int64_t time = time_;
+    const radio::Fault fault = take(count);
+    if (fault != radio::Fault::none) return fault;
+    phy::DownlinkSamples samples;
+    for (int antenna = 0; antenna < antennas_.size(); ++antenna)
+      samples[antenna] = antennas_[antenna].first(count);
+    synchronizer_.push(time, samples);
+    return fault;
   }
 
   lte::Cell cell_;
   int subframe_samples_;
   radio::Radio& radio_;
   int64_t time_;  ///< Of the next sample to receive.
+  int64_t end_;   ///< Of the millisecond that the UE is in.
   std::vector<radio::Sample> samples_;
   lte::Bounded<std::span<radio::Sample>, lte::kMaxAntennas> antennas_{};
   phy::Synchronizer synchronizer_;

@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <cstdlib>
+#include <vector>
 
 #include "ue/broadcast_reader.h"
 #include "ue/mac.h"
@@ -20,30 +21,41 @@ bool is_empty(const lte::UeTransmission& transmission) {
   return !transmission.pusch && !transmission.pucch && !transmission.preamble && transmission.srs.empty();
 }
 
+std::vector<Carrier> make_carriers(const Context& context, std::span<Phy* const> phys) {
+  std::vector<Carrier> carriers;
+  for (const int carrier : context.settings.profile.carriers)
+    carriers.emplace_back(context, carrier, *phys[carriers.size()]);
+  return carriers;
+}
+
 }  // namespace
 
 /// What lies above the MAC: coming and going, camping on the cell, and deciding to connect.
 class Ue::Life {
  public:
-  Life(const lte::Cell& cell, const Settings& settings, int index, uint64_t seed, Phy& phy, Observer* observer)
-      : cell_(cell),
+  Life(std::span<const lte::Cell> cells, const Settings& settings, int index, uint64_t seed,
+       std::span<Phy* const> phys, Observer* observer)
+      : cells_(cells.begin(), cells.end()),
         settings_(settings),
         index_(index),
         flows_(settings.traffic, traffic::Direction::uplink, index, seed),
         random_(lte::mix(seed, kStream + index)),
-        context_{cell_, settings_, phy, observer, flows_, random_, stats_},
-        receiver_(context_),
-        broadcast_(context_, receiver_, index),
+        context_{cells_, cells_[0], settings_, observer, flows_, random_, stats_},
+        carriers_(make_carriers(context_, phys)),
+        broadcast_(context_, carriers_[0].receiver, index),
         on_ms_(settings.presence.start_ms) {}
 
   bool step() {
     ++clock_ms_;
-    if (!is_on()) return context_.phy.sleep();
-    if (!context_.phy.receive()) return false;
-    while (const std::optional<lte::Tti> tti = context_.phy.next_subframe()) {
+    for (Carrier& carrier : carriers_) {
+      if (!(is_on() ? carrier.phy.receive() : carrier.phy.sleep())) return false;
+    }
+    if (!is_on()) return true;
+    Phy& primary = carriers_[0].phy;
+    while (const std::optional<lte::Tti> tti = primary.next_subframe()) {
       if (is_on()) follow(*tti);
     }
-    if (!context_.phy.locked()) camped_ = false;
+    if (!primary.locked()) camped_ = false;
     if (mac_ && clock_ms_ - last_heard_ms_ > kOutageMs) fail();
     return true;
   }
@@ -75,8 +87,8 @@ class Ue::Life {
       if (gap <= 0 || gap > kOutageMs || !same_cell) fail();
     }
     for (lte::Tti missed = last_tti_ + 1; mac_ && missed < tti; ++missed) {
-      receiver_.begin(missed, mac_->pattern(missed).kind(missed), false);
-      mac_->run(missed);
+      for (Carrier& carrier : carriers_) carrier.has_subframe = false;
+      mac_->run(missed, uplink_);
       review(missed);
     }
     if (!camped_) {
@@ -90,29 +102,40 @@ class Ue::Life {
   }
 
   void live(lte::Tti tti) {
-    receiver_.begin(tti, (mac_ ? mac_->pattern(tti) : cell_.pattern()).kind(tti), true);
+    for (Carrier& carrier : carriers_)
+      carrier.has_subframe = &carrier == carriers_.data() || carrier.phy.seek(tti);
+    if (!mac_ && clock_ms_ >= retry_ms_ && (paged_ || !settings_.presence.wait_for_page)) {
+      mac_.emplace(context_, carriers_,
+                   traffic::ConnectionRequest{index_, static_cast<uint32_t>(random_.next())});
+    }
+    if (mac_) {
+      mac_->run(tti, uplink_);
+    } else {
+      carriers_[0].receiver.begin(tti, context_.cell.pattern().kind(tti), true);
+      uplink_.clear(tti + kUplinkLead, static_cast<int>(carriers_.size()));
+    }
+    send(uplink_);
     broadcast_.read_system_information(tti);
     if (broadcast_.read_paging(tti)) {
       paged_ = true;
       // The eNB pages only a UE that it has no connection with; a page may just have crossed the setup.
       if (connected_ && clock_ms_ - connected_ms_ > kOutageMs) fail();
     }
-    if (!mac_ && is_on() && clock_ms_ >= retry_ms_ && (paged_ || !settings_.presence.wait_for_page)) {
-      mac_.emplace(context_, receiver_,
-                   traffic::ConnectionRequest{index_, static_cast<uint32_t>(random_.next())});
-    }
-    if (!mac_) return context_.phy.send({.tti = tti + kUplinkLead}, 0);
+    if (mac_) review(tti);
+  }
 
-    Mac::Uplink uplink = mac_->run(tti);
-    lte::UeTransmission& transmission = uplink.transmission;
-    if (transmission.pusch && context_.lose(settings_.loss.ul_block, stats_.lost.ul_blocks)) {
-      transmission.pusch.reset();
-      transmission.uci = {};
+  void send(Uplink& uplink) {
+    for (int place = 0; place < uplink.transmissions.size(); ++place) {
+      const Carrier& carrier = carriers_[place];
+      lte::UeTransmission& transmission = uplink.transmissions[place];
+      if (!carrier.has_subframe) continue;
+      if (transmission.pusch && context_.lose(settings_.loss.ul_block, stats_.lost.ul_blocks))
+        transmission.pusch.reset();
+      if (context_.observer != nullptr && !is_empty(transmission)) {
+        context_.observer->sent(carrier.index, place == 0 ? uplink.rnti : mac_->c_rnti(), transmission);
+      }
+      carrier.phy.send(transmission, uplink.advance_ts);
     }
-    if (context_.observer != nullptr && !is_empty(transmission))
-      context_.observer->sent(0, uplink.rnti, transmission);
-    context_.phy.send(transmission, uplink.advance_ts);
-    review(tti);
   }
 
   /// Acts on what has become of the connection.
@@ -169,16 +192,17 @@ class Ue::Life {
     on_ms_ = absence_ms ? std::optional(clock_ms_ + 1 + duration_ms(*absence_ms)) : std::nullopt;
   }
 
-  const lte::Cell cell_;
+  const std::vector<lte::Cell> cells_;
   const Settings settings_;
   const int index_;
   traffic::Endpoint flows_;
   lte::Random random_;
   Stats stats_{};
   const Context context_;
-  Receiver receiver_;
+  std::vector<Carrier> carriers_;
   BroadcastReader broadcast_;
   std::optional<Mac> mac_{};
+  Uplink uplink_{};
 
   // Times on the UE's own clock, which counts steps and so runs without a cell.
   int64_t clock_ms_ = -1;
@@ -197,7 +221,7 @@ class Ue::Life {
 
 Ue::Ue(std::span<const lte::Cell> cells, const Settings& settings, int index, uint64_t seed,
        std::span<Phy* const> phys, Observer* observer)
-    : life_(std::make_unique<Life>(cells[0], settings, index, seed, *phys[0], observer)) {}
+    : life_(std::make_unique<Life>(cells, settings, index, seed, phys, observer)) {}
 
 Ue::~Ue() = default;
 

@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "lte/category.h"
-#include "lte/control_region.h"
 #include "lte/grant.h"
 #include "lte/harq_timing.h"
 #include "lte/mcs.h"
@@ -12,12 +11,12 @@ namespace ebb::ue {
 
 using Kind = UplinkGrant::Kind;
 
-int UplinkHarq::number(lte::Tti tti) const { return lte::ul_process(sib1_, tti); }
+int UplinkHarq::number(lte::Tti tti) const { return lte::ul_process(reference(), tti); }
 
 bool UplinkHarq::is_new(const UplinkGrant& grant) const {
   if (grant.kind == Kind::sps_retransmission || grant.kind == Kind::msg3_retransmission) return false;
   if (grant.kind != Kind::dynamic) return true;
-  if (lte::is_csi_only(context_.cell, grant.dci)) return false;
+  if (grant.csi_stream && lte::is_csi_only(cell(), grant.dci)) return false;
 
   const Process& process = processes_[number(grant.tti)];
   const lte::DciBlock& fields = grant.dci.blocks[0];
@@ -34,8 +33,9 @@ std::optional<lte::Pusch> UplinkHarq::granted_pusch(const UplinkGrant& grant, co
                                                     bool sounds) const {
   const lte::UeProfile& profile = context_.settings.profile;
   const auto pusch =
-      lte::pusch_of(context_.cell, grant.dci, {grant.rnti, grant.tti, profile.ul_qam64, sounds, previous});
-  if (pusch && pusch->block.bits > std::min(lte::max_ul_block_bits(profile), 8 * kMaxBlockBytes)) {
+      lte::pusch_of(cell(), grant.dci,
+                    {grant.rnti, grant.tti, profile.ul_qam64, sounds, previous, grant.csi_stream.has_value()});
+  if (pusch && pusch->block.bits > std::min(lte::max_ul_block_bits(profile), 8 * kMaxUlBlockBytes)) {
     return std::nullopt;
   }
   return pusch;
@@ -46,9 +46,9 @@ std::optional<UplinkHarq::Transmission> UplinkHarq::transmit(lte::Tti tti, const
   Process& process = processes_[number(tti)];
   if (grant == nullptr) {
     if (process.holds_block && !process.acknowledged) {
-      return send(tti, lte::repeat_pusch(context_.cell, process.pusch, tti, sounds), false);
+      return send(tti, lte::repeat_pusch(cell(), process.pusch, tti, sounds), false);
     }
-  } else if (grant->report && lte::is_csi_only(context_.cell, grant->dci)) {
+  } else if (grant->csi_stream && lte::is_csi_only(cell(), grant->dci)) {
     skip(tti);
     if (const auto pusch = granted_pusch(*grant, nullptr, sounds)) return Transmission{.pusch = *pusch};
     return std::nullopt;
@@ -73,15 +73,16 @@ std::optional<UplinkHarq::Transmission> UplinkHarq::transmit(lte::Tti tti, const
 UplinkHarq::Transmission UplinkHarq::send(lte::Tti tti, const lte::Pusch& pusch, bool is_new) {
   Process& process = processes_[number(tti)];
   process.pusch = pusch;
-  process.acknowledged = false;
-  process.phich_tti = lte::phich_tti(sib1_, tti);
-  process.phich = lte::phich_resource(context_.cell, tti, pusch.prbs.start, pusch.dmrs_field);
+  process.phich = lte::phich_place(connection_, place_, tti, pusch.prbs.start, pusch.dmrs_field);
+  process.acknowledged = process.phich->kind == lte::PhichPlace::Kind::none;
+  if (process.acknowledged) process.phich.reset();
   age(process);
 
   Stats& stats = context_.stats;
   ++(is_new ? stats.ul_blocks : stats.ul_retransmissions);
   if (is_new) stats.ul_bits += pusch.block.bits;
-  return {pusch, std::span(buffers_[number(tti)]).first(pusch.block.bytes()), is_new, process.is_msg3};
+  return {pusch, buffers_.subspan(number(tti) * kMaxUlBlockBytes, pusch.block.bytes()), is_new,
+          process.is_msg3};
 }
 
 void UplinkHarq::skip(lte::Tti tti) {
@@ -91,20 +92,22 @@ void UplinkHarq::skip(lte::Tti tti) {
 }
 
 void UplinkHarq::age(Process& process) const {
-  const int limit = process.is_msg3 ? context_.cell.rach.max_msg3_transmissions : max_transmissions_;
+  const int limit =
+      process.is_msg3 ? context_.cell.rach.max_msg3_transmissions : connection_.resources.max_ul_transmissions;
   if (++process.occasions >= limit) process.holds_block = false;
 }
 
 void UplinkHarq::read_phichs(lte::Tti tti, Receiver& receiver) {
   for (Process& process : processes_) {
-    if (!process.holds_block || !process.phich || process.phich_tti != tti) continue;
-    process.acknowledged = receiver.read_phich(*process.phich).value_or(true);
+    if (!process.holds_block || !process.phich || process.phich->tti != tti) continue;
+    const bool overlay = process.phich->kind == lte::PhichPlace::Kind::overlay;
+    process.acknowledged = receiver.read_phich(process.phich->resource, overlay).value_or(true);
     process.phich.reset();
   }
 }
 
 bool UplinkHarq::awaits_grant(lte::Tti tti) const {
-  const auto ttis = lte::granted_ttis(sib1_, tti, lte::kUlIndexMsb | lte::kUlIndexLsb);
+  const auto ttis = lte::granted_ttis(reference(), tti, lte::kUlIndexMsb | lte::kUlIndexLsb);
   return std::any_of(ttis.begin(), ttis.end(),
                      [this](lte::Tti at) { return processes_[number(at)].holds_block; });
 }

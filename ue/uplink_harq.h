@@ -4,10 +4,9 @@
 #include <optional>
 #include <span>
 
-#include "lte/csi.h"
-#include "lte/dci.h"
-#include "ue/context.h"
-#include "ue/receiver.h"
+#include "lte/feedback.h"
+#include "lte/uplink_grant.h"
+#include "ue/carrier.h"
 
 namespace ebb::ue {
 
@@ -27,11 +26,11 @@ struct UplinkGrant {
   lte::Rnti rnti = 0;
   lte::Dci dci{};
   int tpc_db = 0;
-  std::optional<int> dai{};
-  std::optional<lte::CsiReport> report{};  ///< The aperiodic one that it asked for.
+  std::optional<lte::UplinkDai> dai{};
+  std::optional<int> csi_stream{};  ///< The aperiodic report that it asks for.
 };
 
-/// The synchronous uplink HARQ entity (TS 36.321 §5.4.2).
+/// One serving cell's synchronous uplink HARQ entity (TS 36.321 §5.4.2).
 class UplinkHarq {
  public:
   struct Transmission {
@@ -41,18 +40,18 @@ class UplinkHarq {
     bool is_msg3 = false;
   };
 
-  explicit UplinkHarq(const Context& context) : context_(context), sib1_(context.cell.pattern()) {}
-
-  /// maxHARQ-Tx
-  void set_max_transmissions(int count) { max_transmissions_ = count; }
+  /// `connection` may be replaced by another with the same cell in this `place`.
+  UplinkHarq(const Context& context, const lte::Connection& connection, int place, std::span<uint8_t> buffers)
+      : context_(context), connection_(connection), place_(place), buffers_(buffers) {}
 
   /// Whether this grant starts a new block.
   bool is_new(const UplinkGrant& grant) const;
-  /// Call it for each uplink subframe of SIB1, in order, or else skip(). `grant` may be null, and `sounds` says
-  /// whether the UE's SRS ends the subframe.
+  /// Call it for each uplink subframe of the reference configuration, in order, or else skip(). `grant` may be
+  /// null, and `sounds` says whether the UE's SRS ends the subframe.
   std::optional<Transmission> transmit(lte::Tti tti, const UplinkGrant* grant, bool sounds);
   /// Lets a subframe that cannot be used go by. Its block waits for a grant, as after a measurement gap.
   void skip(lte::Tti tti);
+  /// `receiver` is that of the scheduling cell.
   void read_phichs(lte::Tti tti, Receiver& receiver);
 
   /// Whether a DCI in this subframe could ask for a block that is still held (TS 36.321 §5.7).
@@ -63,9 +62,6 @@ class UplinkHarq {
   void flush_msg3();
 
  private:
-  /// The largest block of one layer with 64QAM.
-  static constexpr int kMaxBlockBytes = 75376 / 8;
-
   struct Process {
     bool holds_block = false;
     bool is_msg3 = false;
@@ -74,10 +70,11 @@ class UplinkHarq {
     bool sps = false;
     int occasions = 0;  ///< CURRENT_TX_NB + 1: those that it sat out count too.
     lte::Pusch pusch{};
-    lte::Tti phich_tti{};
-    std::optional<lte::PhichResource> phich{};
+    std::optional<lte::PhichPlace> phich{};
   };
 
+  const lte::Cell& cell() const { return *connection_.cells[place_].cell; }
+  lte::Pattern reference() const { return connection_.cells[place_].ul_reference; }
   int number(lte::Tti tti) const;
   std::optional<lte::Pusch> granted_pusch(const UplinkGrant& grant, const lte::Pusch* previous,
                                           bool sounds) const;
@@ -85,10 +82,10 @@ class UplinkHarq {
   void age(Process& process) const;
 
   const Context& context_;
-  lte::Pattern sib1_;
-  int max_transmissions_ = lte::UeResources{}.max_ul_transmissions;
+  const lte::Connection& connection_;
+  int place_;
+  std::span<uint8_t> buffers_;
   std::array<Process, lte::kMaxUlProcesses> processes_{};
-  std::array<std::array<uint8_t, kMaxBlockBytes>, lte::kMaxUlProcesses> buffers_{};
 };
 
 }  // namespace ebb::ue
