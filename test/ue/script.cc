@@ -44,13 +44,14 @@ lte::Dci grant(bool ndi, int ul_index) {
           .ul_index = ul_index};
 }
 
-Script::Script() {
+Script::Script() : ScriptedCarrier(now) {
   cell.pucch.n1_an = 20;
   cell.pucch.nka_an = 200;
   settings.traffic.channels[0].dl = {};
   resources.sps_rnti = kSpsRnti;
   resources.sr = {.config_index = 17, .resource = 7};
   resources.csi = {.cqi_config_index = 1000, .resource = 5};
+  resources.more_csi = {resources.csi};
   resources.format3 = {30, 31, 32, 33};
   resources.sps_ack = {10, 11, 12, 13};
 }
@@ -61,9 +62,11 @@ void Script::use_fdd() {
 }
 
 void Script::run_to(int last) {
-  if (!ue)
-    ue =
-        std::make_unique<Ue>(cell, settings, kIndex, 1, static_cast<Phy&>(*this), static_cast<Observer*>(this));
+  if (!ue) {
+    const std::array cells = {cell, secondary.cell};
+    const std::array<Phy*, 2> phys = {this, &secondary};
+    ue = std::make_unique<Ue>(cells, settings, kIndex, 1, phys, static_cast<Observer*>(this));
+  }
   while (now < last) {
     ++now;
     ue->step();
@@ -119,15 +122,20 @@ void Script::connect(int start) {
   while (lte::granted_ttis(cell.pattern(), tti, lte::kUlIndexMsb).empty()) ++tti;
   pdcch(tti.count(), grant(false, lte::kUlIndexMsb));
   run_to(start + 95);
+  forget();
+  deliveries.clear();
+}
+
+void ScriptedCarrier::forget() {
   sent_at.clear();
   decodings.clear();
   phichs.clear();
-  deliveries.clear();
   monitored.clear();
 }
 
-void Script::pdcch(int time, const lte::Dci& dci, lte::Rnti rnti, lte::CceRange cces) {
-  pdcchs_.insert({time, {rnti, dci.format, cces, lte::pack_dci(cell, rnti, dci)}});
+void ScriptedCarrier::pdcch(int time, const lte::Dci& dci, lte::Rnti rnti, lte::CceRange cces,
+                            const lte::DciLayout& layout) {
+  pdcchs_.insert({time, {rnti, dci.format, cces, lte::pack_dci(cell, rnti, dci, layout)}});
 }
 
 void Script::send_control(int time, const pdu::Control& control) {
@@ -138,22 +146,22 @@ void Script::send_control(int time, const pdu::Control& control) {
   writer.finish();
 }
 
-void Script::indicate(int time, int config) {
+void ScriptedCarrier::indicate(int time, int config) {
   const std::array patterns = {lte::Pattern(config)};
   pdcchs_.insert({time, {lte::kEimtaRnti, lte::DciFormat::f1c, {0, 8}, lte::pack_eimta_dci(cell, patterns)}});
 }
 
-Times Script::pusch_times() const {
+Times ScriptedCarrier::pusch_times() const {
   return times_where(sent_at, [](const Sent& sent) { return sent.pusch.has_value(); });
 }
-Times Script::pucch_times() const {
+Times ScriptedCarrier::pucch_times() const {
   return times_where(sent_at, [](const Sent& sent) { return sent.pucch.has_value(); });
 }
-Times Script::preamble_times() const {
+Times ScriptedCarrier::preamble_times() const {
   return times_where(sent_at, [](const Sent& sent) { return sent.preamble.has_value(); });
 }
 
-std::map<int, Bytes> Script::elements(int time) const {
+std::map<int, Bytes> ScriptedCarrier::elements(int time) const {
   std::map<int, Bytes> found;
   pdu::PduReader reader(pdu::Direction::uplink, sent_at.at(time).block);
   while (const auto element = reader.next()) {
@@ -163,48 +171,53 @@ std::map<int, Bytes> Script::elements(int time) const {
   return found;
 }
 
-std::optional<lte::Tti> Script::next_subframe() {
+std::optional<lte::Tti> ScriptedCarrier::next_subframe() {
   if (!std::exchange(fresh_, false) || !has_cell) return std::nullopt;
-  return lte::Tti(now);
+  return lte::Tti(clock_);
 }
 
-FoundDcis Script::find_dcis(const DciSearch& search) {
-  if (search.rnti == kRnti && search.format == lte::DciFormat::f1a) monitored.push_back(now);
+FoundDcis ScriptedCarrier::find_dcis(const DciSearch& search) {
+  if (search.rnti == kRnti && (monitored.empty() || monitored.back() != clock_)) monitored.push_back(clock_);
   FoundDcis dcis;
-  for (auto [entry, end] = pdcchs_.equal_range(now); entry != end; ++entry) {
+  for (auto [entry, end] = pdcchs_.equal_range(clock_); entry != end; ++entry) {
     const lte::Pdcch& pdcch = entry->second;
-    if (pdcch.rnti == search.rnti && pdcch.payload.size() == search.bits) {
+    const SearchSpace space = search_space(cell, lte::Tti(clock_), cfi(), search);
+    const bool reached = pdcch.cces.set ? std::count(space.begin(), space.end(), pdcch.cces) > 0
+                                        : search.common || !search.epdcch;
+    if (reached && pdcch.rnti == search.rnti && pdcch.payload.size() == search.bits) {
       dcis.push_back({pdcch.cces, pdcch.payload});
     }
   }
   return dcis;
 }
 
-bool Script::read_phich(lte::PhichResource resource, bool) {
-  phichs[now] = resource;
-  return !nacks.contains(now);
+bool ScriptedCarrier::read_phich(lte::PhichResource resource, bool overlay) {
+  if (overlay) overlays.push_back(clock_);
+  phichs[clock_] = resource;
+  return !nacks.contains(clock_);
 }
 
-DecodedBlocks Script::decode_pdsch(const lte::Pdsch& pdsch, const CodewordRequests& requests) {
-  decodings[now] = {pdsch, requests};
+DecodedBlocks ScriptedCarrier::decode_pdsch(const lte::Pdsch& pdsch, const CodewordRequests& requests) {
+  decodings[clock_] = {pdsch, requests};
   DecodedBlocks result;
   for (int codeword = 0; codeword < pdsch.codewords.size(); ++codeword) {
-    if (!requests[codeword].wanted || failures.contains({now, codeword})) continue;
+    if (!requests[codeword].wanted || failures.contains({clock_, codeword})) continue;
     Bytes& block = decoded_[codeword];
-    block = blocks.contains(now) ? blocks[now] : Bytes{pdu::lcid::kPadding};
+    block = blocks.contains(clock_) ? blocks[clock_] : Bytes{pdu::lcid::kPadding};
     block.resize(std::max<size_t>(block.size(), pdsch.codewords[codeword].bytes()));
     result[codeword] = block;
   }
   return result;
 }
 
-lte::CsiReport Script::measure_csi(const lte::UeProfile&, int rank) {
+lte::CsiReport ScriptedCarrier::measure_csi(const lte::UeProfile&, int rank) {
   lte::CsiReport report = channel;
+  if (cqis.contains(clock_ % 10)) report.cqi[0] = cqis[clock_ % 10];
   if (rank != 0) report.rank = rank;
   return report;
 }
 
-void Script::send(const lte::UeTransmission& transmission, int advance_ts) {
+void ScriptedCarrier::send(const lte::UeTransmission& transmission, int advance_ts) {
   if (!transmission.pusch && !transmission.pucch && !transmission.preamble && transmission.srs.empty()) return;
   Sent& sent = sent_at[transmission.tti.count()] = Sent{transmission, {}, advance_ts};
   if (sent.pusch) sent.block.assign(sent.pusch->block.begin(), sent.pusch->block.end());
