@@ -32,7 +32,12 @@ struct AckSource {
   /// None for an SPS occasion. On an EPDCCH, the candidate that counts after any tie-break.
   std::optional<CceRange> cces{};
   int tpc = 0;  ///< The field; for an SPS occasion, its activation's.
-  int aro = 0;  ///< The field, on an EPDCCH.
+  // On an EPDCCH.
+  int aro = 0;  ///< The field.
+  Rnti c_rnti = 0;
+  bool special = false;  ///< As the Epdcch has it.
+  /// The same candidate in the other set, if the UE cannot tell them apart. Only the eNB needs it.
+  std::optional<CceRange> twin{};
 };
 /// The window's item, with every resource that it can lead to. The caller sets `codewords` and `ack`.
 AckItem ack_item(const Connection& connection, const AckSource& source);

@@ -1,5 +1,6 @@
 #include "lte/pucch_layout.h"
 
+#include "lte/connection.h"
 #include "lte/control_region.h"
 #include "lte/eimta.h"
 #include "lte/prach.h"
@@ -44,28 +45,48 @@ PeriodicShare share(int ues, int subframes, int shortest, int longest, int budge
   }
 }
 
-/// The layout before anything is placed, with CSI in at most `csi_prbs`.
-PucchLayout sized_layout(const Cell& cell, const Population& population, int csi_prbs) {
+/// The layout with CSI in at most `csi_prbs`, and its format 1 resources from `first` on.
+PucchLayout sized_layout(const Cell& cell, const Population& population, int csi_prbs, int first = 0) {
   PucchLayout layout{.subframes = periodic_subframes(cell)};
   const int subframes = layout.subframes.size();
-  const int sr_budget = cell.prbs <= 15 ? format1_resources_per_prb(cell) / 3 : std::min(36, cell.prbs);
-  layout.sr = share(population.ues, subframes, 10, 80, sr_budget);
-  layout.csi = share(population.ues, subframes, 20, kLongestCsiPeriod, csi_prbs * kSubcarriersPerPrb / 2);
+  const int budget = cell.prbs <= 15 ? format1_resources_per_prb(cell) / 3 : std::min(36, cell.prbs);
+  layout.sr = share(population.ues, subframes, 10, 80, budget);
+  // No two reports of one UE may fall in one subframe.
+  int shortest = 20;
+  while (subframes * shortest / kSubframesPerFrame < population.csi_streams) shortest *= 2;
+  layout.csi = share(population.ues * population.csi_streams, subframes, shortest, kLongestCsiPeriod,
+                     csi_prbs * kSubcarriersPerPrb / 2);
   layout.csi_step = 2 * layout.csi.per_occasion <= csi_prbs * kSubcarriersPerPrb ? 2 : 1;
+
+  const Extensions extensions = population.extension_ues > 0 ? cell.extensions : Extensions{};
+  const auto pool_for = [&](int ues, int each) {
+    return ues == 0 ? 0 : std::clamp(ues, 4, std::max(budget / 2 / each, 4)) * each;
+  };
+  const bool explicit_acks = extensions.flexible_ack_resources == FlexibleAckResources::explicit_;
+  layout.requests = {first, layout.sr.per_occasion};
+  layout.sps_step = !cell.is_tdd() && population.selecting_ues > 0 ? 2 : 1;
+  layout.sps = {layout.requests.end(), population.dl_sps_ues * layout.sps_step};
+  layout.pattern_acks = {layout.sps.end(),
+                         extensions.pattern_ack == PatternAck::resource ? layout.sr.per_occasion : 0};
+  layout.flexible_acks = {layout.pattern_acks.end(),
+                          pool_for(explicit_acks ? 2 * population.extension_ues : 0, 1)};
+  layout.secondary_acks = {layout.flexible_acks.end(), pool_for(population.selecting_ues, 2)};
 
   // The shortened format has one orthogonal sequence less.
   const bool shortened = std::any_of(layout.subframes.begin(), layout.subframes.end(),
                                      [&](int n) { return is_pucch_shortened(cell, Tti(n), PucchFormat::f3); });
   layout.format3_per_prb = kFormat3ResourcesPerPrb - (shortened ? 1 : 0);
+  layout.wide_format3 = extensions.wide_format3 != WideFormat3::off;
   const int format3_prbs = std::min(ceil_div(population.format3_ues, layout.format3_per_prb), prb_budget(cell));
-  layout.format3_resources = format3_prbs * layout.format3_per_prb;
+  layout.format3_acks = {0, format3_prbs * layout.format3_per_prb};
+  layout.joint_reports = {layout.format3_acks.end(),
+                          extensions.joint_csi != JointCsi::off ? layout.csi.per_occasion : 0};
   return layout;
 }
 
 int csi_prbs(const PucchLayout& layout) {
   return ceil_div(layout.csi.per_occasion * layout.csi_step, kSubcarriersPerPrb);
 }
-int format3_prbs(const PucchLayout& layout) { return layout.format3_resources / layout.format3_per_prb; }
 
 int most_cces(const Cell& cell, Tti tti) {
   return cce_count(cell, tti, cell.eimta ? 3 : allowed_cfis(cell, tti).max);
@@ -87,8 +108,27 @@ int legacy_end(const Cell& cell, Tti tti, int cces) {
   return std::max(cell.pucch.n1_an, implicit_end(cell, tti, association_set(cell.pattern(), tti), cces));
 }
 
-int dynamic_end(const Cell& cell, Tti tti, int cces) {
+int pdcch_end(const Cell& cell, Tti tti, int cces) {
   return std::max(legacy_end(cell, tti, cces), implicit_end(cell, tti, eimta_association_set(cell, tti), cces));
+}
+
+/// How many resources an EPDCCH set's ECCEs take in one window, at four to a PRB pair.
+int epdcch_span(const Cell& cell, Tti tti, int set) {
+  const EpdcchStacking stacking = cell.extensions.epdcch_stacking;
+  const bool together =
+      stacking == EpdcchStacking::all_sets || stacking == EpdcchStacking::all_sets_shared_once;
+  int ecces = 0;
+  for (int i = 0; i < cell.epdcch->sets.size(); ++i)
+    ecces += i == set || together ? 4 * cell.epdcch->sets[i].prbs.size() : 0;
+  return ecces * (association_set(cell.pattern(), tti).size() + eimta_association_set(cell, tti).size());
+}
+
+int dynamic_end(const Cell& cell, Tti tti, int cces) {
+  int end = pdcch_end(cell, tti, cces);
+  for (int set = 0; cell.epdcch && set < cell.epdcch->sets.size(); ++set) {
+    end = std::max(end, cell.epdcch->sets[set].pucch_offset + epdcch_span(cell, tti, set));
+  }
+  return end;
 }
 
 template <class Value>
@@ -101,11 +141,6 @@ int most_over_subframes(Value value) {
 /// How many PRB pairs the format 1 resources below `end` reach over.
 int pairs_below(const Cell& cell, int end) {
   return end == 0 ? cell.pucch.n_rb_cqi : pucch_index(cell, PucchFormat::f1, end - 1) + 1;
-}
-
-int dedicated_pairs(const Cell& cell, const PucchLayout& layout, const Population& population) {
-  const int format1 = pairs_below(cell, layout.first_sps + population.dl_sps_ues);
-  return std::max(format1, layout.format3_resources > 0 ? layout.first_format3_prb + format3_prbs(layout) : 0);
 }
 
 struct PrachUse {
@@ -123,22 +158,54 @@ PrachUse prach_use(Cell cell, int index) {
 
 }  // namespace
 
+Population population_of(std::span<const Cell> cells, std::span<const UeProfile> profiles, int max_ues) {
+  Population population{max_ues};
+  const auto count = [&](int& ues, bool needs) { ues = std::min(ues + (needs ? 1 : 0), max_ues); };
+  for (const UeProfile& profile : profiles) {
+    const bool aggregates = profile.carriers.size() > 1;
+    count(population.format3_ues, profile.ack_mode == AckMode::format3 && (cells[0].is_tdd() || aggregates));
+    count(population.dl_sps_ues, profile.dl_sps.has_value());
+    count(population.selecting_ues, aggregates && profile.ack_mode != AckMode::format3);
+    count(population.extension_ues, is_adaptive(cells[0], profile) && profile.extensions);
+    population.csi_streams = std::max(population.csi_streams, connection_of(cells, {profile}).streams.size());
+  }
+  return population;
+}
+
+int PucchLayout::format3_resource(int index) const {
+  // Wide resources take the next PRB inward too, which is two pairs on, so their own pairs come in twos.
+  const int nth = index / format3_per_prb;
+  const int pair = wide_format3 ? nth / 2 * 4 + nth % 2 : nth;
+  return (first_format3_prb + pair) * kFormat3ResourcesPerPrb + index % format3_per_prb;
+}
+
+int PucchLayout::format3_prbs() const {
+  if (joint_reports.end() == 0) return 0;
+  const int last = format3_resource(joint_reports.end() - 1) + (wide_format3 ? kWideFormat3Step : 0);
+  return last / kFormat3ResourcesPerPrb + 1 - first_format3_prb;
+}
+
 PucchLayout pucch_layout(const Cell& cell, const Population& population) {
   const PucchConfig& pucch = cell.pucch;
-  PucchLayout layout = sized_layout(cell, population, prb_budget(cell));
-  const int spare_prbs = pucch.n_rb_cqi - format3_prbs(layout);
-  if (csi_prbs(layout) > spare_prbs) layout = sized_layout(cell, population, std::max(spare_prbs, 1));
-
+  const PucchLayout wanted = sized_layout(cell, population, prb_budget(cell));
   const int implicit = most_over_subframes([&](Tti tti) { return dynamic_end(cell, tti, kAllCces); });
-  const int dedicated = layout.sr.per_occasion + population.dl_sps_ues;
-  const int room = cell.eimta ? std::min(pucch.n1_an, pucch.nka_an) : pucch.n1_an;
-  layout.first_sr = dedicated <= room ? 0 : implicit;
-  layout.first_sps = layout.first_sr + layout.sr.per_occasion;
+  int room = cell.eimta ? std::min(pucch.n1_an, pucch.nka_an) : pucch.n1_an;
+  for (int set = 0; cell.epdcch && set < cell.epdcch->sets.size(); ++set)
+    room = std::min(room, cell.epdcch->sets[set].pucch_offset);
 
-  const bool format3_fits = csi_prbs(layout) + format3_prbs(layout) <= pucch.n_rb_cqi;
+  const int spare_prbs = std::max(pucch.n_rb_cqi - wanted.format3_prbs(), 1);
+  PucchLayout layout =
+      sized_layout(cell, population, csi_prbs(wanted) > spare_prbs ? spare_prbs : prb_budget(cell),
+                   wanted.secondary_acks.end() <= room ? 0 : implicit);
+  const bool format3_fits = csi_prbs(layout) + layout.format3_prbs() <= pucch.n_rb_cqi;
   layout.first_format3_prb =
-      format3_fits ? csi_prbs(layout) : pairs_below(cell, std::max(implicit, layout.first_sr + dedicated));
+      format3_fits ? csi_prbs(layout) : pairs_below(cell, std::max(implicit, layout.secondary_acks.end()));
   return layout;
+}
+
+int dedicated_pairs(const Cell& cell, const PucchLayout& layout) {
+  const int format3 = layout.format3_prbs() > 0 ? layout.first_format3_prb + layout.format3_prbs() : 0;
+  return std::max(pairs_below(cell, layout.secondary_acks.end()), format3);
 }
 
 bool prach_reachable(const Cell& cell, std::span<const Pattern> patterns) {
@@ -177,11 +244,11 @@ int auto_prach_index(const Cell& cell) {
 
 int auto_n_rb_cqi(const Cell& cell, const Population& population) {
   const PucchLayout layout = sized_layout(cell, population, prb_budget(cell));
-  return csi_prbs(layout) + format3_prbs(layout);
+  return csi_prbs(layout) + layout.format3_prbs();
 }
 
 int auto_n1_an(const Cell& cell, const Population& population) {
-  return sized_layout(cell, population, 1).sr.per_occasion + population.dl_sps_ues;
+  return sized_layout(cell, population, 1).secondary_acks.end();
 }
 
 int auto_nka_an(const Cell& cell) {
@@ -190,9 +257,21 @@ int auto_nka_an(const Cell& cell) {
   return std::max(end, cell.pucch.n1_an);
 }
 
+int auto_epdcch_offset(const Cell& cell, int set) {
+  // The first set starts after a one-symbol control region's resources, and the ARO field mends what clashes
+  // remain.
+  if (set == 0)
+    return most_over_subframes([&](Tti tti) { return legacy_end(cell, tti, cce_block_start(cell.prbs, 1)); });
+  const EpdcchStacking stacking = cell.extensions.epdcch_stacking;
+  const EpdcchSet& first = cell.epdcch->sets[0];
+  if (stacking == EpdcchStacking::all_sets || stacking == EpdcchStacking::all_sets_shared_once)
+    return first.pucch_offset + 4 * first.prbs.size();
+  return first.pucch_offset + most_over_subframes([&](Tti tti) { return epdcch_span(cell, tti, 0); });
+}
+
 int auto_prach_offset(const Cell& cell, const Population& population) {
   if (preamble_format(cell).number == 4) return 0;
-  const int dedicated = dedicated_pairs(cell, pucch_layout(cell, population), population);
+  const int dedicated = dedicated_pairs(cell, pucch_layout(cell, population));
   const auto edge = [&](int cces) {
     const int pairs = most_over_subframes(
         [&](Tti tti) { return has_prach(cell, tti) ? pairs_below(cell, dynamic_end(cell, tti, cces)) : 0; });
@@ -214,7 +293,7 @@ std::optional<LayoutProblem> check_layout(const Cell& cell, const Population& po
                                                " UEs need at least " + to_string(csi_prbs(layout)) +
                                                " PRBs; give that, or auto"};
   }
-  const int edge = ceil_div(dedicated_pairs(cell, layout, population), 2);
+  const int edge = ceil_div(dedicated_pairs(cell, layout), 2);
   const int first_dynamic = pucch_index(cell, PucchFormat::f1, std::max(cell.pucch.n1_an, cell.pucch.nka_an));
   if (2 * edge + 2 > cell.prbs || first_dynamic >= cell.prbs) {
     return LayoutProblem{"pucch", "the PUCCH of " + to_string(population.ues) +

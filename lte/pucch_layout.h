@@ -8,7 +8,7 @@
 #include <string>
 
 #include "lte/bounded.h"
-#include "lte/cell.h"
+#include "lte/ue_config.h"
 
 namespace ebb::lte {
 
@@ -17,14 +17,27 @@ struct Population {
   int ues = 16;
   int format3_ues = 0;
   int dl_sps_ues = 0;
+  int selecting_ues = 0;  ///< Those that use channel selection for a secondary cell that schedules itself.
+  int extension_ues = 0;
+  int csi_streams = 1;  ///< The most that one UE has.
 };
+/// For an eNB that admits `max_ues` out of UEs like these.
+Population population_of(std::span<const Cell> cells, std::span<const UeProfile> profiles, int max_ues);
 
-/// A report that every UE sends once a period. UE `seat` has occasion seat % occasions, and in it resource
-/// seat / occasions.
+/// A report that every UE sends once a period. Place i has occasion i % occasions, and in it resource
+/// i / occasions.
 struct PeriodicShare {
   int period = 0;
   int occasions = 0;
   int per_occasion = 0;
+};
+
+/// Consecutive resources of one format.
+struct ResourcePool {
+  int first = 0;
+  int count = 0;
+
+  int end() const { return first + count; }
 };
 
 struct PucchLayout {
@@ -33,11 +46,23 @@ struct PucchLayout {
   PeriodicShare sr{};
   PeriodicShare csi{};
   int csi_step = 1;  ///< Reports leave a cyclic shift between them where there is room.
-  int first_sr = 0;  ///< n_PUCCH^(1)
-  int first_sps = 0;
+  // Of format 1, in this order.
+  ResourcePool requests{};
+  ResourcePool sps{};
+  int sps_step = 1;  ///< Channel selection in FDD gives an SPS occasion two.
+  ResourcePool pattern_acks{};
+  ResourcePool flexible_acks{};
+  ResourcePool secondary_acks{};
+  // Of format 3, counted by format3_resource().
+  ResourcePool format3_acks{};
+  ResourcePool joint_reports{};
   int first_format3_prb = 0;
   int format3_per_prb = 0;
-  int format3_resources = 0;
+  bool wide_format3 = false;
+
+  int format3_resource(int index) const;
+  /// How many PRB pairs format 3 reaches over.
+  int format3_prbs() const;
 
   /// The subframe, within the period, of an occasion.
   int offset_of(int occasion) const {
@@ -49,11 +74,16 @@ struct PucchLayout {
 /// follow from CCEs where the settings leave room, and else after them.
 PucchLayout pucch_layout(const Cell& cell, const Population& population);
 
+/// How many PRB pairs, from the band's edges, hold all of them.
+int dedicated_pairs(const Cell& cell, const PucchLayout& layout);
+
 // The `auto` values. Each needs those before it to be set in `cell`.
 int auto_prach_index(const Cell& cell);
 int auto_n_rb_cqi(const Cell& cell, const Population& population);
 int auto_n1_an(const Cell& cell, const Population& population);
 int auto_nka_an(const Cell& cell);
+/// The sets before this one must have theirs.
+int auto_epdcch_offset(const Cell& cell, int set);
 int auto_prach_offset(const Cell& cell, const Population& population);
 
 /// Whether any of these patterns leaves a PRACH opportunity in the uplink.

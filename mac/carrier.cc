@@ -1,43 +1,44 @@
 #include "mac/carrier.h"
 
+#include "lte/mcs.h"
 #include "mac/mac.h"
 
 namespace ebb::mac {
 
-Carrier::Carrier(const lte::Cell& cell, const Settings& settings, std::vector<int> cycle)
-    : cell(cell),
-      seating(this->cell, settings),
-      patterns(this->cell, std::move(cycle)),
-      ledger(this->cell, seating, ue_slots(settings)),
-      control(this->cell, ledger) {
-  for (size_t format = 0; format < dci_sizes.size(); ++format) {
-    dci_sizes[format] = lte::dci_size(cell, static_cast<lte::DciFormat>(format));
-  }
+Carrier::Carrier(int index, const lte::Cell& cell, const Settings& settings)
+    : index(index),
+      cell(cell),
+      patterns(cell, index < std::ssize(settings.patterns) ? settings.patterns[index] : std::vector<int>(),
+               index == 0),
+      ledger(cell, index == 0 ? ue_slots(settings) : 0),
+      control(cell),
+      harq_bytes_(DlHarq::storage_bytes(lte::transport_block_bits(lte::kMaxTbsIndex, cell.prbs) / 8)),
+      harq_storage_(std::make_unique_for_overwrite<uint8_t[]>(harq_bytes_ * ue_slots(settings))),
+      links_(ue_slots(settings)) {
+  for (int set = 0; cell.epdcch && set < cell.epdcch->sets.size(); ++set)
+    epdcch_rbgs[set] = rbgs_of(cell, cell.epdcch->sets[set]);
 }
 
-lte::PrbSet Carrier::pusch_prbs(lte::Tti tti, lte::Tti first_unplanned) {
-  lte::PrbSet prbs = ledger[tti].free_prbs();
-  int cfi = 3;
-  while (cfi > 0 && cfi_in_use_until[cfi - 1] <= first_unplanned) --cfi;
-  if (cfi == 0) return prbs;
-
-  for (const auto* set : {&lte::association_set(cell.pattern(), tti), &lte::eimta_association_set(cell, tti)}) {
-    for (const int k : *set) {
-      const lte::Tti dl_tti = tti - k;
-      if (dl_tti < first_unplanned || !patterns.at(dl_tti).has_downlink(dl_tti)) continue;
-      const lte::CfiRange range = lte::allowed_cfis(cell, dl_tti);
-      prbs -=
-          ledger.implicit_prbs(dl_tti, tti, control.cce_count(dl_tti, std::clamp(cfi, range.min, range.max)));
-    }
-  }
-  return prbs;
+Link& Carrier::make_link(int slot) {
+  return links_[slot] = {.carrier = this,
+                         .control = this,
+                         .dl_harq = DlHarq({harq_storage_.get() + slot * harq_bytes_, harq_bytes_})};
 }
 
-void Carrier::on_assignments(lte::Tti tti, int cfi) {
-  // A larger region is forgotten soon, as it costs the PUSCH more, and any is reached again by being needed.
-  constexpr int kQuietMs = 100;
-  cfi_in_use_until[0] = tti + kQuietMs;
-  if (cfi > 1) cfi_in_use_until[cfi - 1] = tti + lte::kSubframesPerFrame;
+void Carrier::begin(lte::Tti tti, lte::DownlinkRequest& into, bool on_air) {
+  now = tti;
+  pattern = patterns.at(tti);
+  sends = on_air && pattern.has_downlink(tti);
+  free_rbgs = all_rbgs(cell.prbs);
+  control.begin(tti, pattern);
+
+  request = &into;
+  into.tti = tti;
+  into.pattern = pattern;
+  into.pdcch.clear();
+  into.phich.clear();
+  into.pdsch.clear();
+  into.blocks.clear();
 }
 
 }  // namespace ebb::mac

@@ -1,68 +1,58 @@
 #pragma once
 
-// What the scheduler's parts share.
+#include <memory>
+#include <vector>
 
-#include "lte/dci.h"
 #include "mac/control_allocator.h"
-#include "mac/ledger.h"
 #include "mac/pattern_schedule.h"
-#include "mac/policy.h"
-#include "mac/ue_table.h"
+#include "mac/phich_book.h"
 
 namespace ebb::mac {
 
+/// What the scheduler's parts share of one carrier.
 struct Carrier {
-  Carrier(const lte::Cell& cell, const Settings& settings, std::vector<int> cycle);
+  Carrier(int index, const lte::Cell& cell, const Settings& settings);
   Carrier(const Carrier&) = delete;
   Carrier& operator=(const Carrier&) = delete;
 
-  int dci_size(lte::DciFormat format) const { return dci_sizes[static_cast<int>(format)]; }
+  /// A new link for the UE in `slot`, with its HARQ buffers.
+  Link& make_link(int slot);
+  /// Starts to plan a subframe into `request`.
+  void begin(lte::Tti tti, lte::DownlinkRequest& request, bool on_air);
 
-  /// The PRBs of an uplink subframe that a PUSCH may have, when granted in `now`: those that nothing has
-  /// booked, and that the PUCCH will not need for the downlink subframes from `first_unplanned` on.
-  lte::PrbSet pusch_prbs(lte::Tti tti, lte::Tti first_unplanned);
-  /// Notes how large a control region the downlink's assignments needed.
-  void on_assignments(lte::Tti tti, int cfi);
+  /// The first of `free_rbgs`, less the EPDCCH's sets, less one of them, and whole, in which `find` finds
+  /// groups. For a PDSCH whose PRBs are set before the EPDCCH's are.
+  template <class Find>
+  Rbgs find_beside_epdcch(Find find) const {
+    if (!control.has_epdcch()) return find(free_rbgs);
+    for (const Rbgs kept : {epdcch_rbgs[0] | epdcch_rbgs[1], epdcch_rbgs[0], epdcch_rbgs[1]}) {
+      if (const Rbgs found = kept != 0 ? find(free_rbgs & ~kept) : 0) return found;
+    }
+    return find(free_rbgs);
+  }
 
-  lte::Cell cell;
-  Seating seating;
+  int index;
+  const lte::Cell& cell;
   PatternSchedule patterns;
   Ledger ledger;
+  PhichBook phichs;
   ControlAllocator control;
-  std::array<int, 6> dci_sizes{};
-  /// By CFI, until when the PUCCH is kept wide enough for it.
-  std::array<lte::Tti, 3> cfi_in_use_until{};
-};
+  std::array<Rbgs, lte::kMaxEpdcchSets> epdcch_rbgs{};
 
-/// The subframe that is being planned.
-struct Subframe {
-  lte::Tti tti{};
+  // The subframe that is being planned.
+  lte::Tti now{};
   lte::Pattern pattern{};
-  lte::DownlinkRequest& request;
+  bool sends = false;  ///< It is downlink or special, and will go on the air.
+  lte::DownlinkRequest* request = nullptr;
   Rbgs free_rbgs = 0;
 
-  void add_dci(const lte::Cell& cell, lte::Rnti rnti, const lte::Dci& dci, lte::CceRange cces) {
-    request.pdcch.push_back({rnti, dci.format, cces, lte::pack_dci(cell, rnti, dci)});
-  }
-};
+  /// Until when its own UEs, and those that the primary schedules, are taken to want its uplink.
+  std::array<lte::Tti, 2> uplink_wanted_until{};
 
-struct Context {
-  const Settings& settings;
-  const Policy& policy;
-  Upper& upper;
-  Carrier& carrier;
-  UeTable& ues;
-  CellStats& stats;
+ private:
+  size_t harq_bytes_;
+  std::unique_ptr<uint8_t[]> harq_storage_;  // Untouched, and so without cost, until a block is put there.
+  std::vector<Link> links_;
 };
-
-/// The ranks of wishes for a DCI. Each direction's list counts on from its own, so the two take turns.
-namespace rank {
-inline constexpr int kEimta = 0;
-inline constexpr int kBroadcast = 1;
-inline constexpr int kStanding = 2;  ///< SPS and PDCCH orders.
-inline constexpr int kUplink = 3;
-inline constexpr int kDownlink = 4;
-inline constexpr int kStep = 2;
-}  // namespace rank
 
 }  // namespace ebb::mac

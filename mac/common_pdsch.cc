@@ -32,26 +32,27 @@ std::optional<Size> smallest_size(int bytes) {
 
 }  // namespace
 
-std::optional<CommonPdsch> CommonPdsch::wish(Carrier& carrier, Subframe& subframe, lte::Rnti rnti, int bytes,
-                                             int rv) {
+std::optional<CommonPdsch> CommonPdsch::wish(Carrier& carrier, lte::Rnti rnti, int bytes, int rv) {
   const lte::Cell& cell = carrier.cell;
   const std::optional<Size> size = smallest_size(bytes);
-  if (!size || !lte::carries_pdsch(cell, cell.pattern(), subframe.tti)) return std::nullopt;
+  if (!size || !lte::carries_pdsch(cell, cell.pattern(), carrier.now)) return std::nullopt;
 
   CommonPdsch pdsch;
-  float rate = 1;
-  const int cfi = lte::allowed_cfis(cell, subframe.tti).max;
-  for (int count = 1; rate > kWantedRate; ++count) {
-    const Rbgs run = lowest_run(subframe.free_rbgs, count);
-    if (run == 0) break;
-    pdsch.rbgs_ = run;
-    const int elements = lte::pdsch_elements(cell, subframe.tti, cfi, cell.pattern().is_special(subframe.tti),
-                                             prbs_of(cell.prbs, run));
-    rate = lte::code_rate({size->bits}, elements);
-  }
-  if (rate > kHighestRate) return std::nullopt;
+  const int cfi = lte::allowed_cfis(cell, carrier.now).max;
+  pdsch.rbgs_ = carrier.find_beside_epdcch([&](Rbgs free) {
+    Rbgs widest = 0;
+    float rate = 1;
+    for (int count = 1; rate > kWantedRate && lowest_run(free, count) != 0; ++count) {
+      widest = lowest_run(free, count);
+      const int elements = lte::pdsch_elements(cell, carrier.now, cfi, cell.pattern().is_special(carrier.now),
+                                               prbs_of(cell.prbs, widest));
+      rate = lte::code_rate({size->bits}, elements);
+    }
+    return rate <= kHighestRate ? widest : 0;
+  });
+  if (pdsch.rbgs_ == 0) return std::nullopt;
 
-  subframe.free_rbgs &= ~pdsch.rbgs_;
+  carrier.free_rbgs &= ~pdsch.rbgs_;
   pdsch.rnti_ = rnti;
   pdsch.dci_.allocation = lte::allocate_range(cell.prbs, range_of(cell.prbs, pdsch.rbgs_));
   pdsch.dci_.blocks[0] = {.mcs = size->index, .rv = rv};
@@ -60,17 +61,18 @@ std::optional<CommonPdsch> CommonPdsch::wish(Carrier& carrier, Subframe& subfram
   return pdsch;
 }
 
-std::span<uint8_t> CommonPdsch::send(Carrier& carrier, Subframe& subframe) const {
-  const auto cces = carrier.control.cces(ticket_);
-  const auto assignment = lte::assignment_of(carrier.cell, {}, dci_, {rnti_, subframe.tti, subframe.pattern});
-  if (!cces || !assignment) {
-    subframe.free_rbgs |= rbgs_;
+std::span<uint8_t> CommonPdsch::send(Carrier& carrier) const {
+  const auto placement = carrier.control.placement(ticket_);
+  const auto assignment = lte::assignment_of(carrier.cell, {}, dci_, {rnti_, carrier.now, carrier.pattern});
+  if (!placement || !assignment) {
+    carrier.free_rbgs |= rbgs_;
     return {};
   }
-  subframe.add_dci(carrier.cell, rnti_, dci_, *cces);
-  const lte::BlockRef data = subframe.request.blocks.allocate(assignment->pdsch.codewords[0].bytes());
-  subframe.request.pdsch.push_back({assignment->pdsch, {data}});
-  const std::span<uint8_t> block = subframe.request.blocks[data];
+  carrier.request->pdcch.push_back(
+      {rnti_, dci_.format, placement->cces, lte::pack_dci(carrier.cell, rnti_, dci_)});
+  const lte::BlockRef data = carrier.request->blocks.allocate(assignment->pdsch.codewords[0].bytes());
+  carrier.request->pdsch.push_back({assignment->pdsch, {data}});
+  const std::span<uint8_t> block = carrier.request->blocks[data];
   std::fill(block.begin(), block.end(), 0);
   return block;
 }

@@ -3,7 +3,7 @@
 #include <optional>
 #include <span>
 
-#include "mac/carrier.h"
+#include "mac/context.h"
 
 namespace ebb::mac {
 
@@ -11,11 +11,10 @@ namespace ebb::mac {
 class CommonPdsch {
  public:
   /// Takes PRBs for `bytes` and asks for a DCI; none if the subframe has no room.
-  static std::optional<CommonPdsch> wish(Carrier& carrier, Subframe& subframe, lte::Rnti rnti, int bytes,
-                                         int rv = 0);
+  static std::optional<CommonPdsch> wish(Carrier& carrier, lte::Rnti rnti, int bytes, int rv = 0);
 
   /// Returns the block to fill, zeroed. If the DCI found no place that is empty, and the PRBs are given back.
-  std::span<uint8_t> send(Carrier& carrier, Subframe& subframe) const;
+  std::span<uint8_t> send(Carrier& carrier) const;
 
  private:
   lte::Rnti rnti_ = 0;

@@ -4,39 +4,38 @@
 
 #include <optional>
 
-#include "mac/carrier.h"
+#include "mac/ack_booking.h"
+#include "mac/context.h"
 
 namespace ebb::mac {
 
-/// How a UE can be reached in a downlink subframe.
+/// How a UE can be reached on one carrier in the subframe being planned.
 struct DlOpening {
-  lte::Tti ack_tti{};
+  UplinkSubframe* ack = nullptr;
   bool dwpts = false;
+  int set = 0;  ///< The CSI set.
 };
 
-/// None if the UE does not take the subframe for downlink, or could not acknowledge it.
-std::optional<DlOpening> dl_opening(Carrier& carrier, const Ue& ue, const Subframe& subframe);
-
-/// The wish for a DCI that is acknowledged.
-Wish assignment_wish(Carrier& carrier, const Ue& ue, const DlOpening& opening, lte::DciFormat format, int rank);
-
-/// Whether the UE's window can take one more DCI: a format 3 UE needs one of its four resources from the second
-/// on.
-bool can_acknowledge(Carrier& carrier, const Ue& ue, const DlOpening& opening);
+/// None if the UE does not take the subframe for downlink, or could not hear the DCI or acknowledge it.
+std::optional<DlOpening> dl_opening(const Ue& ue, const Link& link);
 
 struct DlAssignment {
-  lte::Dci dci{};  ///< The DAI and TPC fields are set here.
+  lte::Dci dci{};  ///< The DAI, TPC and ARO fields are set here.
   SentItem::Kind kind = SentItem::Kind::data;
   bool sps = false;
   int process = 0;
-  std::optional<lte::CceRange> cces{};  ///< None for an SPS occasion, whose `dci` is its activation's.
+  std::optional<Placement> placement{};  ///< None for an SPS occasion, whose `dci` is its activation's.
+  AckFit fit{};
 };
 
 /// Sends the pending blocks of the process, or an SPS release.
-void send_assignment(const Context& context, Subframe& subframe, Ue& ue, const DlOpening& opening,
+void send_assignment(const Context& context, Ue& ue, Link& link, const DlOpening& opening,
                      DlAssignment assignment);
 
 /// Puts a new block in the process and fills it.
-void load_block(const Context& context, Ue& ue, lte::Tti now, int process, int block, int bits);
+void load_block(const Context& context, Ue& ue, Link& link, int process, int block, int bits);
+
+/// A process's number in the UE's DRX timers.
+constexpr int drx_process(const Link& link, int process) { return 16 * link.place + process; }
 
 }  // namespace ebb::mac

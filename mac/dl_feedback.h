@@ -2,7 +2,7 @@
 
 // Acts on what a UE said, or failed to say, of its downlink assignments.
 
-#include "mac/carrier.h"
+#include "mac/context.h"
 
 namespace ebb::mac {
 
@@ -18,7 +18,7 @@ void apply_feedback(const Context& context, Ue& ue, const Expectation& expectati
                     bool together, lte::Tti tti);
 
 /// Gives up on whatever the process holds.
-void drop_process(Ue& ue, int process, lte::Tti now);
+void drop_process(Ue& ue, Link& link, int process, lte::Tti now);
 
 /// The UE is seen to have its setup.
 void complete_setup(const Context& context, Ue& ue, lte::Tti now);

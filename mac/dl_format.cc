@@ -27,19 +27,29 @@ Rbgs best_rbgs(Rbgs free, int count, std::span<const float> gain) {
 
 }  // namespace
 
-DlFormat::DlFormat(const Context& context, Ue& ue, lte::Tti now, const DlOpening& opening, int cfi, bool sps)
+DlFormat::DlFormat(const Context& context, Ue& ue, Link& link, const DlOpening& opening, int cfi, bool sps)
     : context_(context),
-      cell_(context.carrier.cell),
+      cell_(link.carrier->cell),
       ue_(ue),
-      now_(now),
+      link_(link),
+      dl_(link.dl[link.measured_set(opening.set)]),
+      profile_(lte::profile_in_set(ue.connection, link.place, opening.set)),
+      highest_modulation_(opening.set == 1
+                              ? ue.connection.extensions.second_set_modulation.value_or(lte::Modulation::qam256)
+                              : lte::Modulation::qam256),
+      now_(link.carrier->now),
       dwpts_(opening.dwpts),
       cfi_(cfi),
       sps_(sps),
-      qam256_(ue.profile().dl_qam256 && !sps) {}
+      qam256_(profile_.dl_qam256 && !sps) {}
 
 lte::DciFormat DlFormat::dci_format() const {
-  return ue_.is_connected() && !sps_ ? lte::dci_format_of_mode(ue_.profile().transmission_mode)
+  return ue_.is_connected() && !sps_ ? lte::dci_format_of_mode(profile_.transmission_mode)
                                      : lte::DciFormat::f1a;
+}
+
+bool DlFormat::has_two_blocks() const {
+  return dci_format() == lte::DciFormat::f2 || dci_format() == lte::DciFormat::f2a;
 }
 
 lte::BlockFormat DlFormat::block(int mcs, int prbs) const {
@@ -73,12 +83,14 @@ std::optional<float> DlFormat::snr_to_repeat(const DlProcess& process, Rbgs rbgs
 }
 
 Rbgs DlFormat::rbgs_to_repeat(const DlProcess& process, Rbgs free) const {
+  // The other CSI set's transmission mode may have no second block.
+  if (process.blocks[1].is_pending() && !has_two_blocks()) return 0;
   // Soft combining gains more than this.
   constexpr float kSlackDb = 1;
   const int last = lte::rbg_count(cell_.prbs) - 1;
   const Rbgs short_rbg = cell_.prbs % lte::rbg_size(cell_.prbs) != 0 ? free & Rbgs{1} << last : 0;
   const bool contiguous = dci_format() == lte::DciFormat::f1a;
-  const auto gain = ue_.dl_link.gain(now_);
+  const auto gain = dl_.gain(now_);
 
   Rbgs widest = 0;
   for (int count = 1; count <= std::popcount(free); ++count) {
@@ -106,8 +118,7 @@ std::optional<std::pair<Rbgs, int>> DlFormat::run_for(int bytes, int highest_mcs
         lte::code_rate(block_of(mcs), std::max(elements(run), 1)) > lte::kMaxCodeRate)
       continue;
     widest = {run, mcs};
-    if (mcs == 0 || is_decodable(block_of(mcs), elements(run), ue_.dl_link.snr_db(now_, 0, run) - kCautionDb))
-      break;
+    if (mcs == 0 || is_decodable(block_of(mcs), elements(run), dl_.snr_db(now_, 0, run) - kCautionDb)) break;
   }
   return widest;
 }
@@ -116,26 +127,31 @@ int DlFormat::load(int id, int index, int codeword, int layers, int bits, Rbgs r
   const int prbs = prbs_of(cell_.prbs, rbgs).count();
   const int size = elements(rbgs);
   // Msg4 cannot be split, and its RBGs were chosen to hold it.
-  const float snr_db = ue_.is_connected() ? ue_.dl_link.snr_db(now_, codeword, rbgs) : kAnySnrDb;
+  const float snr_db = ue_.is_connected() ? dl_.snr_db(now_, codeword, rbgs) : kAnySnrDb;
   const std::optional<int> fixed = ue_.is_connected() ? context_.settings.dl_mcs : std::nullopt;
   const auto block_of = [&](int mcs) { return block(mcs, prbs); };
-  const McsChoice choice = choose_mcs(
-      std::min(fixed.value_or(lte::kMaxTbsIndex), lte::max_dl_mcs(qam256_)),
-      fixed ? 8 * lte::kMaxBlockBytes : bits, lte::max_dl_block_bits(ue_.profile(), layers), block_of,
-      [&](const lte::BlockFormat& format) { return is_decodable(format, size, fixed ? kAnySnrDb : snr_db); });
+  const McsChoice choice =
+      choose_mcs(std::min(fixed.value_or(lte::kMaxTbsIndex), lte::max_dl_mcs(qam256_)),
+                 fixed ? 8 * lte::kMaxBlockBytes : bits, lte::max_dl_block_bits(profile_, layers), block_of,
+                 [&](const lte::BlockFormat& format) {
+                   return format.modulation <= highest_modulation_ &&
+                          is_decodable(format, size, fixed ? kAnySnrDb : snr_db);
+                 });
 
   const lte::BlockFormat format = block_of(choice.mcs);
-  DlProcess& process = ue_.dl_harq[id];
+  DlProcess& process = link_.dl_harq[id];
   const float needed_db = lte::required_snr_db(format.modulation, lte::code_rate(format, std::max(size, 1)));
   process.snr_db = process.is_pending() ? std::max(process.snr_db, needed_db) : needed_db;
-  load_block(context_, ue_, now_, id, index, format.bits);
-  process.blocks[index].at_limit = choice.at_limit && is_decodable(block_of(choice.mcs + 1), size, kAnySnrDb);
-  ue_.dl_harq.set_mcs(choice.mcs);
+  load_block(context_, ue_, link_, id, index, format.bits);
+  process.blocks[index].at_limit = choice.at_limit &&
+                                   block_of(choice.mcs + 1).modulation <= highest_modulation_ &&
+                                   is_decodable(block_of(choice.mcs + 1), size, kAnySnrDb);
+  link_.dl_harq.set_mcs(choice.mcs);
   return choice.mcs;
 }
 
 lte::Dci DlFormat::fill(int id, Rbgs rbgs) {
-  DlProcess& process = ue_.dl_harq[id];
+  DlProcess& process = link_.dl_harq[id];
   process.sps = sps_;
   lte::Dci dci{.format = dci_format(), .blocks = {lte::kDisabledBlock, lte::kDisabledBlock}, .harq = id};
   const lte::PrbSet prbs = prbs_of(cell_.prbs, rbgs);
@@ -144,10 +160,10 @@ lte::Dci DlFormat::fill(int id, Rbgs rbgs) {
                        : lte::allocate_rbgs(cell_.prbs, prbs);
 
   const int pending = (process.blocks[0].is_pending() ? 1 : 0) + (process.blocks[1].is_pending() ? 1 : 0);
-  const bool may_split = dci.format == lte::DciFormat::f2 || dci.format == lte::DciFormat::f2a;
+  const bool may_split = has_two_blocks();
   // Two layers take two blocks, and a queue too short for both goes in one.
   constexpr int kFewestBytesEach = 16;
-  const bool splits = may_split && ue_.dl_link.rank() == 2 && ue_.dl_bytes >= (2 - pending) * kFewestBytesEach;
+  const bool splits = may_split && dl_.rank() == 2 && ue_.dl_bytes >= (2 - pending) * kFewestBytesEach;
   const int layers = pending == 2 || splits ? 2 : 1;
 
   int fresh = layers - pending;
@@ -167,8 +183,8 @@ lte::Dci DlFormat::fill(int id, Rbgs rbgs) {
     ++codeword;
   }
   // A PMI holds for its own rank only. One layer without one is sent with transmit diversity.
-  if (dci.format == lte::DciFormat::f2 && ue_.dl_link.has_report() && layers == ue_.dl_link.rank()) {
-    dci.precoding = lte::precoding_field(layers, lte::codebook_index_of(layers, ue_.dl_link.pmi()));
+  if (dci.format == lte::DciFormat::f2 && dl_.has_report() && layers == dl_.rank()) {
+    dci.precoding = lte::precoding_field(layers, lte::codebook_index_of(layers, dl_.pmi()));
   }
   return dci;
 }

@@ -11,7 +11,7 @@ namespace ebb::mac {
 class DlFormat {
  public:
   /// `cfi` may still be an estimate when only RBGs are looked for.
-  DlFormat(const Context& context, Ue& ue, lte::Tti now, const DlOpening& opening, int cfi, bool sps = false);
+  DlFormat(const Context& context, Ue& ue, Link& link, const DlOpening& opening, int cfi, bool sps = false);
 
   lte::DciFormat dci_format() const;
 
@@ -27,6 +27,7 @@ class DlFormat {
   lte::BlockFormat block(int mcs, int prbs) const;
 
  private:
+  bool has_two_blocks() const;
   int elements(Rbgs rbgs) const;
   std::optional<int> mcs_of_size(int bits, int prbs) const;
   /// The SNR that the process needs on these RBGs; none if no MCS names its sizes there.
@@ -36,6 +37,10 @@ class DlFormat {
   const Context& context_;
   const lte::Cell& cell_;
   Ue& ue_;
+  Link& link_;
+  const DlLink& dl_;
+  lte::UeProfile profile_;  // That of the subframe's CSI set.
+  lte::Modulation highest_modulation_;
   lte::Tti now_;
   bool dwpts_;
   int cfi_;

@@ -9,13 +9,19 @@
 
 namespace ebb::mac {
 
+/// The control elements of a block whose fate the eNB has to know.
+struct DlCommands {
+  bool timing_advance = false;
+  bool activation = false;
+};
+
 struct DlBlock {
   int bits = 0;  ///< 0 while there is none.
   bool ndi = false;
   int transmissions = 0;
   int heard = 0;  ///< Transmissions that the UE answered, and so may hold soft bits of.
   bool at_limit = false;
-  bool has_timing_advance = false;
+  DlCommands commands{};
   lte::Tti first_sent{};
 
   bool is_pending() const { return bits > 0; }
@@ -27,6 +33,7 @@ struct DlProcess {
   std::array<DlBlock, lte::kMaxCodewords> blocks{};  ///< As the DCI orders them.
   bool awaiting = false;                             ///< Its HARQ-ACK is still to come.
   bool sps = false;
+  int set = 0;  ///< The CSI set whose estimate it was last sent by.
   lte::Tti sent{};
   float snr_db = 0;  ///< What its hardest block was first sent at.
 

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "lte/control_region.h"
 #include "lte/link_curve.h"
 
 namespace ebb::mac {
@@ -15,6 +14,8 @@ constexpr int kSubbandPeriodMs = 20;
 constexpr int kSubbandLifeMs = 60;
 /// A channel that was flat is looked at this seldom.
 constexpr int kFlatPeriodMs = 160;
+
+constexpr float kHighestControlRate = 0.8F;
 
 float most_efficiency(bool qam256) { return qam256 ? 6.6F : 5.1F; }
 
@@ -31,6 +32,7 @@ void DlLink::on_wideband(lte::Tti tti, const lte::CsiReport& report, bool qam256
   report_ = report;
   qam256_ = qam256;
   reported_ = tti;
+  measured_ = true;
   for (int codeword = 0; codeword < lte::kMaxCodewords; ++codeword) {
     // Only TM4 reports a second CQI.
     const int cqi = report.cqi[codeword] > 0 ? report.cqi[codeword] : report.cqi[0];
@@ -39,8 +41,13 @@ void DlLink::on_wideband(lte::Tti tti, const lte::CsiReport& report, bool qam256
   refresh();
 }
 
-void DlLink::on_subbands(lte::Tti tti, const lte::CsiReport& report, bool qam256) {
-  on_wideband(tti, report, qam256);
+void DlLink::on_empty_report(lte::Tti tti) {
+  reported_ = subbands_reported_ = tti;
+  flat_ = true;
+}
+
+void DlLink::on_subbands(lte::Tti tti, const lte::CsiReport& report) {
+  const bool qam256 = qam256_;
   subbands_reported_ = tti;
   const auto& cqis = report.subband_cqi[0];
   const auto [least, most] = std::minmax_element(cqis.begin(), cqis.begin() + lte::subband_count(cell_prbs_));
@@ -89,10 +96,14 @@ float DlLink::snr_db(lte::Tti now, int codeword, Rbgs rbgs) const {
   return wideband_db_[codeword] + outer_loop_.offset_db() + sum_db / static_cast<float>(std::popcount(rbgs));
 }
 
-int DlLink::aggregation_level(int dci_bits) const {
+int DlLink::aggregation_level(int dci_bits, int elements, float caution_db) const {
   constexpr int kCrcBits = 16;
+  const float efficiency = caution_db == 0
+                               ? control_efficiency_
+                               : spectral_efficiency(control_snr_db_ - caution_db, 2 * kHighestControlRate);
   int level = 1;
-  while (level < 8 && static_cast<float>(level) * bits_per_cce_ < static_cast<float>(dci_bits + kCrcBits))
+  while (static_cast<float>(level * std::max(elements, 1)) * efficiency <
+         static_cast<float>(dci_bits + kCrcBits))
     level *= 2;
   return level;
 }
@@ -106,9 +117,8 @@ void DlLink::refresh() {
   // A short convolutional code that may fail once in a hundred needs this much more than the turbo code that
   // may fail once in ten. Two layers each had half the power that the PDCCH has.
   constexpr float kControlGapDb = 4.5F;
-  constexpr float kHighestControlRate = 0.8F;
-  const float snr_db = wideband_db_[0] + (report_.rank == 2 ? 3.F : 0.F) - kControlGapDb - control_margin_db_;
-  bits_per_cce_ = spectral_efficiency(snr_db, 2 * kHighestControlRate) * lte::kBitsPerCce / 2;
+  control_snr_db_ = wideband_db_[0] + (report_.rank == 2 ? 3.F : 0.F) - kControlGapDb - control_margin_db_;
+  control_efficiency_ = spectral_efficiency(control_snr_db_, 2 * kHighestControlRate);
 }
 
 bool DlLink::has_subbands(lte::Tti now) const { return !flat_ && now - *subbands_reported_ <= kSubbandLifeMs; }

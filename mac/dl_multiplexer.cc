@@ -8,7 +8,9 @@ namespace ebb::mac {
 namespace {
 
 constexpr int kSubheaderBytes = 3;
-constexpr int kTimingAdvanceBytes = 2;
+constexpr int kCommandBytes = 2;
+/// A queue this long is worth the secondary cells.
+constexpr int kBacklogBytes = 1000;
 /// More than any subframe holds, and little enough to count in bits.
 constexpr int kPlentyBytes = 1 << 22;
 /// A guaranteed rate waits until it is owed this long, or its whole queue, so that it is not served in crumbs.
@@ -27,15 +29,16 @@ void pull_channel(Upper& upper, Ue& ue, lte::Tti now, int channel, int most_byte
   }
 }
 
-}  // namespace
+bool wants_activation_command(const Ue& ue, lte::Tti now) {
+  if (ue.connection.cells.size() == 1) return false;
+  bool settled = true;
+  ue.for_each_link([&](const Link& link) {
+    settled = settled && (link.place == 0 || (link.dl_harq.is_idle() && link.ul_harq.is_idle()));
+  });
+  return ue.activation.wants_command(now, settled);
+}
 
-void survey_downlink(Upper& upper, Ue& ue, lte::Tti now) {
-  ue.dl_bytes = ue.dl_owed_bytes = 0;
-  if (ue.state == UeState::resolving && !ue.setup.empty()) {
-    ue.dl_bytes = ue.dl_owed_bytes = pdu::contention_resolution(ue.request).cost() + 1 + ue.setup.size();
-  }
-  if (!ue.is_connected()) return;
-
+void survey_channels(Upper& upper, Ue& ue, lte::Tti now) {
   const auto& channels = ue.config.profile.channels;
   for (int i = 0; i < channels.size(); ++i) {
     const int queued = std::min(upper.queued_bytes(ue.rnti, channels[i].lcid), kPlentyBytes);
@@ -51,18 +54,36 @@ void survey_downlink(Upper& upper, Ue& ue, lte::Tti now) {
     ue.dl_busy = now;
     ue.alignment.on_traffic(now);
   }
-  if (ue.alignment.is_aligned(now) && ue.alignment.wants_command(now)) {
-    ue.dl_bytes += kTimingAdvanceBytes;
-    ue.dl_owed_bytes += kTimingAdvanceBytes;
-  }
+  if (std::max(ue.dl_bytes, ue.profile().ul_aggregation ? ue.ul_backlog.bytes() : 0) >= kBacklogBytes)
+    ue.activation.on_backlog(now);
+  if (!ue.alignment.is_aligned(now)) return;
+  const int commands = (ue.alignment.wants_command(now) ? 1 : 0) + (wants_activation_command(ue, now) ? 1 : 0);
+  ue.dl_bytes += commands * kCommandBytes;
+  ue.dl_owed_bytes += commands * kCommandBytes;
 }
 
-bool write_downlink_pdu(Upper& upper, Ue& ue, lte::Tti now, std::span<uint8_t> block) {
-  pdu::PduWriter writer(block);
-  bool has_timing_advance = false;
+}  // namespace
+
+void survey_downlink(Upper& upper, Ue& ue, lte::Tti now) {
+  ue.dl_bytes = ue.dl_owed_bytes = 0;
   if (ue.is_connected()) {
-    has_timing_advance =
-        ue.alignment.wants_command(now) && writer.add(pdu::timing_advance(ue.alignment.command()));
+    survey_channels(upper, ue, now);
+  } else if (!ue.setup.empty()) {
+    ue.dl_bytes = ue.dl_owed_bytes = pdu::contention_resolution(ue.request).cost() + 1 + ue.setup.size();
+  }
+  ue.dl_unclaimed_bytes = ue.dl_bytes;
+}
+
+DlCommands write_downlink_pdu(Upper& upper, Ue& ue, const Link& link, lte::Tti now, std::span<uint8_t> block) {
+  pdu::PduWriter writer(block);
+  DlCommands commands;
+  if (ue.is_connected()) {
+    const auto has_room = [&] { return link.place == 0 && writer.spare() >= kCommandBytes; };
+    commands.timing_advance = has_room() && ue.alignment.wants_command(now) &&
+                              writer.add(pdu::timing_advance(ue.alignment.command()));
+    const unsigned secondaries = (1U << ue.connection.cells.size()) - 2;
+    commands.activation = has_room() && wants_activation_command(ue, now) &&
+                          writer.add(pdu::activation(ue.activation.command(now) ? secondaries : 0));
     const int channels = ue.config.profile.channels.size();
     for (int i = 0; i < channels && channels > 1; ++i)
       pull_channel(upper, ue, now, i, ue.dl_guarantees[i].owed_bytes(now), writer);
@@ -75,7 +96,7 @@ bool write_downlink_pdu(Upper& upper, Ue& ue, lte::Tti now, std::span<uint8_t> b
   }
   writer.finish();
   ue.dl_bytes = std::max(ue.dl_bytes - static_cast<int>(block.size()), 0);
-  return has_timing_advance;
+  return commands;
 }
 
 }  // namespace ebb::mac

@@ -12,7 +12,7 @@ namespace ebb::mac {
 void survey_downlink(Upper& upper, Ue& ue, lte::Tti now);
 
 /// Writes a whole PDU. Guaranteed rates are served first, then the rest, each in order of priority.
-/// Returns whether it holds a timing advance command.
-bool write_downlink_pdu(Upper& upper, Ue& ue, lte::Tti now, std::span<uint8_t> block);
+/// Control elements go on the primary carrier.
+DlCommands write_downlink_pdu(Upper& upper, Ue& ue, const Link& link, lte::Tti now, std::span<uint8_t> block);
 
 }  // namespace ebb::mac

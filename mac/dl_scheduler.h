@@ -5,36 +5,40 @@
 
 namespace ebb::mac {
 
-/// Chooses the UEs, PRBs and MCS of a subframe's dynamic downlink assignments.
+/// Chooses the UEs, PRBs and MCS of one carrier's dynamic downlink assignments in a subframe.
 class DlScheduler {
  public:
-  explicit DlScheduler(const Context& context) : context_(context) {}
+  explicit DlScheduler(const Context& context) : context_(context), carrier_(context.carrier) {}
 
-  void wish(Subframe& subframe);
-  void send(Subframe& subframe);
+  void wish();
+  void send();
 
  private:
   static constexpr int kMaxAssignments = 16;
 
   struct Candidate {
     Ue* ue = nullptr;
+    Link* link = nullptr;
     DlOpening opening{};
     int process = 0;
     Claim claim{};
     std::optional<ControlAllocator::Ticket> ticket{};
   };
 
-  void consider(Subframe& subframe, Ue& ue);
+  void consider(Ue& ue);
   /// For a block whose size is set: a retransmission, or Msg4.
-  bool wish_fixed(Subframe& subframe, Candidate candidate);
-  void offer_new_data(const Subframe& subframe, Candidate candidate);
-  void share_among(std::span<Candidate* const> candidates, Rbgs free) const;
-  DlFormat format_of(const Candidate& candidate, lte::Tti now, int cfi) const;
-  Wish wish_of(const Candidate& candidate, lte::Tti now, int place) const;
-  bool is_sendable(const Candidate& candidate) const;
-  bool send(Subframe& subframe, const Candidate& candidate) const;
+  bool wish_fixed(Candidate candidate);
+  void offer_new_data(Candidate candidate);
+  void share_among_chosen(Rbgs free) const;
+  DlFormat format_of(const Candidate& candidate, int cfi) const;
+  Wish wish_of(const Candidate& candidate, int place) const;
+  void ask(Candidate& candidate, int place);
+  /// None if its DCI has no place, or no longer a PUCCH resource.
+  std::optional<AckFit> fit_of(const Candidate& candidate) const;
+  bool send(const Candidate& candidate) const;
 
   Context context_;
+  Carrier& carrier_;
   lte::Bounded<Candidate, kMaxAssignments / 2> fixed_;
   Shortlist<Candidate> shortlist_;
   lte::Bounded<Candidate*, kMaxClaims> chosen_;

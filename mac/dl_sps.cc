@@ -21,50 +21,49 @@ Rbgs rbgs_of(int cell_prbs, lte::PrbRange prbs) {
 
 }  // namespace
 
-void DlSps::wish(Subframe& subframe) {
+void DlSps::wish() {
   occasions_.clear();
-  if (context_.settings.dl_sps_ues == 0) return;
-  Carrier& carrier = context_.carrier;
+  if (context_.settings.population.dl_sps_ues == 0) return;
   for (Ue* ue : context_.ues.all()) {
     if (!ue->is_connected() || !ue->config.profile.dl_sps) continue;
-    if (!ue->dl_sps.is_on()) try_to_activate(*ue, subframe);
-    if (!is_occasion(*ue, subframe.tti)) continue;
+    if (!ue->dl_sps.is_on()) try_to_activate(*ue);
+    if (!is_occasion(*ue, carrier_.now)) continue;
 
-    Occasion& occasion = occasions_.push_back({ue, *dl_opening(carrier, *ue, subframe)});
-    subframe.free_rbgs &= ~rbgs_of(carrier.cell.prbs, ue->dl_sps.prbs);
+    Occasion& occasion = occasions_.push_back({ue, *dl_opening(*ue, ue->primary())});
+    carrier_.free_rbgs &= ~rbgs_of(carrier_.cell.prbs, ue->dl_sps.prbs);
     if (ue->dl_sps.state == State::active && ue->dl_sps.empty_occasions >= kEmptyOccasionsToRelease &&
         ue->dl_bytes == 0) {
       ue->dl_sps.state = State::releasing;
     }
-    if (ue->dl_sps.state != State::active && ue->is_awake(subframe.tti)) {
-      occasion.ticket = carrier.control.add(
-          assignment_wish(carrier, *ue, occasion.opening, lte::DciFormat::f1a, rank::kStanding));
+    if (ue->dl_sps.state != State::active && ue->is_awake(carrier_.now)) {
+      occasion.ticket = carrier_.control.add(
+          {rank::kStanding, ue, &ue->primary(), lte::DciFormat::f1a, occasion.opening.ack});
     }
   }
 }
 
-void DlSps::try_to_activate(Ue& ue, const Subframe& subframe) {
-  Carrier& carrier = context_.carrier;
-  const lte::Cell& cell = carrier.cell;
-  const lte::Tti now = subframe.tti;
-  if (ue.dl_bytes == 0 || now < ue.dl_sps.next || !ue.dl_link.has_report() || !ue.is_awake(now)) return;
+void DlSps::try_to_activate(Ue& ue) {
+  const lte::Cell& cell = carrier_.cell;
+  const lte::Tti now = carrier_.now;
+  if (ue.dl_bytes == 0 || now < ue.dl_sps.next || !ue.primary().dl[0].has_report() || !ue.is_awake(now)) return;
   // Every occasion must be a whole downlink subframe, and be acknowledged in an uplink one, under any pattern.
-  const std::optional<DlOpening> opening = dl_opening(carrier, ue, subframe);
+  const std::optional<DlOpening> opening = dl_opening(ue, ue.primary());
   if (!opening || cell.pattern().kind(now) != lte::SubframeKind::downlink) return;
-  if (!lte::is_fixed_uplink(cell, opening->ack_tti) || !ue.alignment.is_aligned(now)) return;
+  if (!lte::is_fixed_uplink(cell, opening->ack->tti()) || !ue.alignment.is_aligned(now)) return;
   ue.dl_sps.next = now + kRetryMs;
 
   const lte::SpsConfig& config = *ue.config.profile.dl_sps;
   const int interval = lte::sps_interval(cell, config.interval_ms);
   // The lowest third of the band stays free for system information and random access.
   Rbgs free = all_rbgs(cell.prbs) & ~rbg_run(0, lte::rbg_count(cell.prbs) / 3);
+  free &= ~carrier_.epdcch_rbgs[0] & ~carrier_.epdcch_rbgs[1];
   int others = 0;
   for (const Ue* other : context_.ues.all()) {
     if (!other->dl_sps.meets(now, interval)) continue;
     free &= ~rbgs_of(cell.prbs, other->dl_sps.prbs);
     ++others;
   }
-  const DlFormat format(context_, ue, now, *opening, lte::allowed_cfis(cell, now).max, true);
+  const DlFormat format(context_, ue, ue.primary(), *opening, lte::allowed_cfis(cell, now).max, true);
   const auto run = format.run_for(config.bytes, lte::kMaxSpsMcs, free);
   if (!run || others >= kMaxOccasions) return;
   const lte::PrbRange prbs = range_of(cell.prbs, run->first);
@@ -72,41 +71,45 @@ void DlSps::try_to_activate(Ue& ue, const Subframe& subframe) {
       State::activating, now, interval, prbs, run->second, format.block(run->second, prbs.count).bytes()};
 }
 
-void DlSps::send(Subframe& subframe) {
-  for (const Occasion& occasion : occasions_) send(subframe, occasion);
+void DlSps::send() {
+  for (const Occasion& occasion : occasions_) send(occasion);
 }
 
-void DlSps::send(Subframe& subframe, const Occasion& occasion) {
-  Carrier& carrier = context_.carrier;
-  const lte::Cell& cell = carrier.cell;
-  const lte::Tti now = subframe.tti;
+void DlSps::send(const Occasion& occasion) {
+  const lte::Cell& cell = carrier_.cell;
+  const lte::Tti now = carrier_.now;
   Ue& ue = *occasion.ue;
   SpsGrant& grant = ue.dl_sps;
-  DlAssignment assignment{.sps = true, .cces = carrier.control.cces(occasion.ticket)};
-  if (assignment.cces && !can_acknowledge(carrier, ue, occasion.opening)) assignment.cces.reset();
-  if (grant.state == State::activating && !assignment.cces) return;
-  if (grant.state == State::releasing && assignment.cces) {
+  Link& link = ue.primary();
+  DlAssignment assignment{.sps = true, .placement = carrier_.control.placement(occasion.ticket)};
+  const auto fit = assignment.placement ? fit_ack(*occasion.opening.ack, ue, link, now, *assignment.placement)
+                                        : std::nullopt;
+  if (!fit) assignment.placement.reset();
+  assignment.fit = fit.value_or(AckFit{lte::ack_item(ue.connection, {.tti = now})});
+  if (grant.state == State::activating && !assignment.placement) return;
+  if (grant.state == State::releasing && assignment.placement) {
     assignment.kind = SentItem::Kind::sps_release;
     assignment.dci = lte::sps_release(cell, lte::DciFormat::f1a);
-    return send_assignment(context_, subframe, ue, occasion.opening, assignment);
+    return send_assignment(context_, ue, link, occasion.opening, assignment);
   }
 
   // The UE decodes every occasion, so an empty one is sent too: silence would be a NACK, and spoil its window.
   grant.empty_occasions = ue.dl_bytes == 0 ? grant.empty_occasions + 1 : 0;
-  assignment.kind = assignment.cces ? SentItem::Kind::sps_activation : SentItem::Kind::data;
+  assignment.kind = assignment.placement ? SentItem::Kind::sps_activation : SentItem::Kind::data;
   assignment.dci =
       lte::sps_activation(lte::DciFormat::f1a, lte::allocate_range(cell.prbs, grant.prbs), grant.mcs);
   assignment.process = lte::sps_process(cell, ue.config.profile.dl_sps->interval_ms, now);
-  drop_process(ue, assignment.process, now);
-  load_block(context_, ue, now, assignment.process, 0, 8 * grant.bytes);
-  DlProcess& process = ue.dl_harq[assignment.process];
+  drop_process(ue, link, assignment.process, now);
+  load_block(context_, ue, link, assignment.process, 0, 8 * grant.bytes);
+  DlProcess& process = link.dl_harq[assignment.process];
   process.sps = true;
-  process.snr_db = ue.dl_link.snr_db(now, 0, all_rbgs(cell.prbs)) - 3;
-  send_assignment(context_, subframe, ue, occasion.opening, assignment);
+  process.snr_db = ue.primary().dl[0].snr_db(now, 0, all_rbgs(cell.prbs)) - 3;
+  send_assignment(context_, ue, link, occasion.opening, assignment);
 }
 
-void DlSps::end_subframe(lte::Tti now) {
-  if (context_.settings.dl_sps_ues == 0) return;
+void DlSps::end_subframe() {
+  const lte::Tti now = carrier_.now;
+  if (context_.settings.population.dl_sps_ues == 0) return;
   for (Ue* ue : context_.ues.all()) {
     if (!is_occasion(*ue, now)) continue;
     ue->dl_sps.next = now + ue->dl_sps.interval;

@@ -8,15 +8,15 @@ namespace ebb::mac {
 /// has data, and ends after some empty occasions.
 class DlSps {
  public:
-  explicit DlSps(const Context& context) : context_(context) {}
+  explicit DlSps(const Context& context) : context_(context), carrier_(context.carrier) {}
 
   /// Comes first in a subframe: the PRBs of an occasion cannot move.
-  void wish(Subframe& subframe);
-  void send(Subframe& subframe);
+  void wish();
+  void send();
   /// The UE is in an occasion, and so gets nothing else.
   static bool is_occasion(const Ue& ue, lte::Tti now) { return ue.dl_sps.is_on() && ue.dl_sps.next == now; }
   /// After every other part has seen the subframe, whether it was sent or not.
-  void end_subframe(lte::Tti now);
+  void end_subframe();
 
  private:
   static constexpr int kMaxOccasions = 12;
@@ -27,10 +27,11 @@ class DlSps {
     ControlAllocator::Ticket ticket = ControlAllocator::kRefused;
   };
 
-  void try_to_activate(Ue& ue, const Subframe& subframe);
-  void send(Subframe& subframe, const Occasion& occasion);
+  void try_to_activate(Ue& ue);
+  void send(const Occasion& occasion);
 
   Context context_;
+  Carrier& carrier_;
   lte::Bounded<Occasion, kMaxOccasions> occasions_;
 };
 

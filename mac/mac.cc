@@ -8,21 +8,21 @@ namespace ebb::mac {
 
 Mac::Mac(const Settings& settings, std::span<const lte::Cell> cells, Upper& upper,
          const Strategies& strategies) {
-  if (cells.size() != 1) throw std::invalid_argument("the MAC runs one carrier");
-  if (const auto problem =
-          lte::check_layout(cells[0], {settings.max_ues, settings.format3_ues, settings.dl_sps_ues})) {
+  if (cells.empty() || cells.size() > lte::kMaxCarriers)
+    throw std::invalid_argument("an eNB has one to five carriers");
+  if (const auto problem = lte::check_layout(cells[0], settings.sized_population())) {
     throw std::invalid_argument(problem->key + ": " + problem->reason);
   }
-  scheduler_ = std::make_unique<Scheduler>(settings, cells[0], upper, strategies);
+  scheduler_ = std::make_unique<Scheduler>(settings, cells, upper, strategies);
 }
 
 Mac::~Mac() = default;
 
-void Mac::receive(int /*carrier*/, const lte::UplinkRequest& request, const lte::UplinkIndication& indication) {
-  scheduler_->receive(request, indication);
+void Mac::receive(int carrier, const lte::UplinkRequest& request, const lte::UplinkIndication& indication) {
+  scheduler_->receive(carrier, request, indication);
 }
 
-void Mac::plan(lte::Tti tti, std::span<Plan> plans) { scheduler_->plan(tti, plans[0]); }
+void Mac::plan(lte::Tti tti, std::span<Plan> plans) { scheduler_->plan(tti, plans); }
 
 std::optional<lte::Rnti> Mac::admit(const lte::UeProfile& profile) { return scheduler_->admit(profile); }
 

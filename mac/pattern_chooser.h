@@ -10,7 +10,8 @@ namespace ebb::mac {
 struct Load {
   /// The subframes of each frame that would empty its queues within the period, at each UE's own rate.
   float subframes = 0;
-  /// Its UEs, each counted in part if it needs less than a subframe a frame.
+  /// Its UEs, each counted in part if it needs less than a subframe a frame, and for more the longer it has
+  /// waited.
   float weight = 0;
 };
 

@@ -36,7 +36,7 @@ PatternOffer offer_of(const lte::Cell& cell, lte::Pattern pattern) {
 
 }  // namespace
 
-PatternSchedule::PatternSchedule(const lte::Cell& cell, std::vector<int> cycle)
+PatternSchedule::PatternSchedule(const lte::Cell& cell, std::vector<int> cycle, bool has_prach)
     : cell_(cell), cycle_(std::move(cycle)) {
   if (!cell.eimta) return;
   // The earliest booking into the next frame's flexible subframes is made in subframe 6. A longer period is
@@ -45,7 +45,7 @@ PatternSchedule::PatternSchedule(const lte::Cell& cell, std::vector<int> cycle)
   periods_.fill(cell.pattern());
   for (const lte::Pattern pattern : lte::allowed_patterns(cell)) {
     offers_.push_back(offer_of(cell, pattern));
-    if (lte::prach_reachable(cell, std::array{pattern})) access_offers_.push_back(offers_.back());
+    if (has_prach && lte::prach_reachable(cell, std::array{pattern})) access_offers_.push_back(offers_.back());
   }
 }
 

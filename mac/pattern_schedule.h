@@ -16,7 +16,7 @@ namespace ebb::mac {
 class PatternSchedule {
  public:
   /// With a `cycle`, the periods go through its configurations and nothing is chosen.
-  PatternSchedule(const lte::Cell& cell, std::vector<int> cycle);
+  PatternSchedule(const lte::Cell& cell, std::vector<int> cycle, bool has_prach);
 
   /// Where none is settled yet this is the reference, whose uplink subframes are safe under any.
   lte::Pattern at(lte::Tti tti) const;

@@ -7,7 +7,7 @@ namespace ebb::mac {
 /// How a UE has been served in one direction.
 struct Service {
   float average_bits = 1;  ///< A subframe, over about the last hundred that had this direction.
-  int waited = 0;          ///< Such subframes since it was last served.
+  int waited = 0;          ///< Such subframes in which it had data, since it was last served.
 };
 
 /// Decides who gets the spectrum that retransmissions, signalling and guaranteed rates leave. One piece at a

@@ -21,16 +21,17 @@ class PowerLoop {
     fresh_ = true;
   }
 
-  /// The TPC field for a DCI that governs the uplink of `tti`. A step is sent only when the last one has been
-  /// seen to work, so the loop's delay cannot make it swing.
-  int command(std::optional<float> target_db, lte::Tti tti, bool may_rise) {
-    if (!target_db || !fresh_) return lte::kTpcHold;
-    const int field = lte::tpc_field(*target_db - snr_db_);
-    if (field == lte::kTpcHold || (lte::tpc_db(field) > 0 && !may_rise)) return lte::kTpcHold;
-    snr_db_ += static_cast<float>(lte::tpc_db(field));
+  /// The step to ask for. There is none until the last has been seen to work, so the loop's delay cannot make
+  /// it swing.
+  float wanted_step_db(std::optional<float> target_db) const {
+    return target_db && fresh_ ? *target_db - snr_db_ : 0;
+  }
+  /// A step was sent for the uplink of `tti`.
+  void on_step(int step_db, lte::Tti tti) {
+    if (step_db == 0) return;
+    snr_db_ += static_cast<float>(step_db);
     commanded_for_ = tti;
     fresh_ = false;
-    return field;
   }
 
   float snr_db() const { return snr_db_; }

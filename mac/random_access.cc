@@ -30,9 +30,9 @@ lte::Rnti ra_rnti_of(const lte::PreambleResult& preamble) {
 }  // namespace
 
 void RandomAccess::on_preamble(const lte::PreambleResult& found) {
-  const lte::Cell& cell = context_.carrier.cell;
+  const lte::Cell& cell = carrier_.cell;
   ++context_.stats.preambles;
-  context_.carrier.patterns.on_preamble(found.tti);
+  carrier_.patterns.on_preamble(found.tti);
   Preamble preamble{found, lte::response_window_start(cell, found.tti)};
   if (found.preamble >= cell.rach.contention_preambles) {
     for (const Ue* ue : context_.ues.all()) {
@@ -46,48 +46,46 @@ void RandomAccess::on_preamble(const lte::PreambleResult& found) {
   if (!pending_.full()) pending_.push_back(preamble);
 }
 
-void RandomAccess::wish(Subframe& subframe) {
-  wish_responses(subframe);
-  wish_orders(subframe);
+void RandomAccess::wish() {
+  wish_responses();
+  wish_orders();
 }
 
-void RandomAccess::send(Subframe& subframe) {
-  if (pdsch_) send_responses(subframe);
+void RandomAccess::send() {
+  if (pdsch_) send_responses();
   for (const Order& order : orders_) {
-    if (const auto cces = context_.carrier.control.cces(order.ticket)) send_order(subframe, *order.ue, *cces);
+    if (const auto placement = carrier_.control.placement(order.ticket)) send_order(*order.ue, *placement);
   }
 }
 
-void RandomAccess::wish_responses(Subframe& subframe) {
-  const lte::Cell& cell = context_.carrier.cell;
+void RandomAccess::wish_responses() {
+  const lte::Cell& cell = carrier_.cell;
   pdsch_.reset();
   responses_.clear();
   pending_.erase_if(
-      [&](const Preamble& p) { return subframe.tti >= p.window_start + cell.rach.response_window_ms; });
-  if (pending_.empty() || subframe.tti < pending_[0].window_start || !cell.pattern().has_downlink(subframe.tti))
+      [&](const Preamble& p) { return carrier_.now >= p.window_start + cell.rach.response_window_ms; });
+  if (pending_.empty() || carrier_.now < pending_[0].window_start || !cell.pattern().has_downlink(carrier_.now))
     return;
 
   ra_rnti_ = ra_rnti_of(pending_[0].found);
-  for (const bool delay : {false, true}) grant_msg3s(subframe.tti, delay, pending_[0]);
+  for (const bool delay : {false, true}) grant_msg3s(carrier_.now, delay, pending_[0]);
   const int backoff_bytes = backoff_index() ? 1 : 0;
   // With no room for anyone, a crowd is still told to back off, once, as its window closes.
-  const bool last_chance = subframe.tti + 5 >= pending_[0].window_start + cell.rach.response_window_ms;
+  const bool last_chance = carrier_.now + 5 >= pending_[0].window_start + cell.rach.response_window_ms;
   if (responses_.empty() && (backoff_bytes == 0 || !last_chance)) return;
   while (true) {
-    pdsch_ = CommonPdsch::wish(context_.carrier, subframe, ra_rnti_,
-                               backoff_bytes + kResponseBytes * responses_.size());
+    pdsch_ = CommonPdsch::wish(carrier_, ra_rnti_, backoff_bytes + kResponseBytes * responses_.size());
     if (pdsch_ || responses_.size() <= 1) return;
     responses_.resize(responses_.size() / 2);
   }
 }
 
 void RandomAccess::grant_msg3s(lte::Tti now, bool delay, const Preamble& first) {
-  Carrier& carrier = context_.carrier;
-  const lte::Cell& cell = carrier.cell;
+  const lte::Cell& cell = carrier_.cell;
   const lte::Tti tti = lte::msg3_tti(cell.pattern(), now, delay);
-  if (tti > now + Ledger::kAhead || !carrier.patterns.has_uplink(tti)) return;
-  const UplinkSubframe& uplink = carrier.ledger[tti];
-  const lte::PrbSet free = carrier.pusch_prbs(tti, now);
+  if (tti > now + Ledger::kAhead || !carrier_.patterns.has_uplink(tti)) return;
+  const UplinkSubframe& uplink = carrier_.ledger[tti];
+  const lte::PrbSet free = context_.pusch_prbs(tti, now);
   int room = std::min(lte::kMaxPuschs / 2 - uplink.pusch.size(), std::max(cell.prbs / 6, 1));
 
   lte::Bounded<lte::PhichResource, kMaxResponses> phichs;
@@ -101,8 +99,9 @@ void RandomAccess::grant_msg3s(lte::Tti now, bool delay, const Preamble& first) 
     if (pending_[next].ordered == 0 && responses_.size() >= context_.ues.free_slots()) return;
 
     const lte::PrbRange prbs{prb, kMsg3Prbs};
-    if (!covers(free, prbs) || !lte::rar_grant_fits(cell, prbs) || !uplink.is_phich_free(prb, 0)) continue;
     const lte::PhichResource phich = lte::phich_resource(cell, tti, prb, 0);
+    if (!covers(free, prbs) || !lte::rar_grant_fits(cell, prbs)) continue;
+    if (!carrier_.phichs.is_free({.tti = lte::phich_tti(cell.pattern(), tti), .resource = phich})) continue;
     if (std::find(phichs.begin(), phichs.end(), phich) != phichs.end()) continue;
     phichs.push_back(phich);
     responses_.push_back({next++, {.prbs = prbs, .mcs = kMsg3Mcs, .delay = delay}});
@@ -111,21 +110,20 @@ void RandomAccess::grant_msg3s(lte::Tti now, bool delay, const Preamble& first) 
   }
 }
 
-void RandomAccess::send_responses(Subframe& subframe) {
-  Carrier& carrier = context_.carrier;
-  const std::span<uint8_t> block = pdsch_->send(carrier, subframe);
+void RandomAccess::send_responses() {
+  const std::span<uint8_t> block = pdsch_->send(carrier_);
   if (block.empty()) return;
 
   pdu::RarPdu rar{.backoff_index = backoff_index()};
   for (const Response& response : responses_) {
     Preamble& preamble = pending_[response.pending];
-    const lte::Tti tti = lte::msg3_tti(carrier.cell.pattern(), subframe.tti, response.grant.delay);
-    if (Ue* ue = respond(preamble, subframe.tti)) {
-      const lte::Pusch pusch = lte::pusch_of(carrier.cell, response.grant, ue->rnti, tti);
-      load_block(carrier.cell, *ue, GrantKind::response, tti, pusch.block.bytes());
-      book_pusch(carrier, *ue, tti, pusch, std::nullopt);
+    const lte::Tti tti = lte::msg3_tti(carrier_.cell.pattern(), carrier_.now, response.grant.delay);
+    if (Ue* ue = respond(preamble, carrier_.now)) {
+      const lte::Pusch pusch = lte::pusch_of(carrier_.cell, response.grant, ue->rnti, tti);
+      load_block(*ue, ue->primary(), GrantKind::response, tti, pusch.block.bytes());
+      book_pusch(*ue, ue->primary(), tti, pusch, nullptr);
       rar.responses.push_back({preamble.found.preamble, preamble.found.timing_advance,
-                               lte::pack_rar_grant(carrier.cell, response.grant), ue->rnti});
+                               lte::pack_rar_grant(carrier_.cell, response.grant), ue->rnti});
     }
     preamble.window_start = lte::Tti(-lte::kSubframesPerCycle);
   }
@@ -143,7 +141,7 @@ Ue* RandomAccess::respond(const Preamble& preamble, lte::Tti now) {
   }
   Ue* ue = context_.ues.find(preamble.ordered);
   if (ue == nullptr || ue->alignment.is_aligned(now)) return nullptr;
-  ue->ul_harq.flush();
+  ue->for_each_link([](Link& link) { link.ul_harq.flush(); });
   ue->recall.responded = now;
   return ue;
 }
@@ -158,7 +156,7 @@ void RandomAccess::on_msg3(Ue& ue, lte::Tti tti, std::span<const uint8_t> block)
     Ue* known = context_.ues.find(pdu::read_c_rnti(*element));
     if (known == nullptr || !known->is_connected()) break;
     // The grant that answers this request resolves the contention (TS 36.321 §5.1.5).
-    known->ul_harq.flush();
+    known->primary().ul_harq.flush();
     known->ul_backlog.on_request();
     known->realign(context_.settings.time_alignment_ms, ue.last_heard, tti);
     known->alignment.on_doubt();
@@ -180,14 +178,13 @@ void RandomAccess::identify(Ue& ue, lte::Tti tti, std::span<const uint8_t> reque
   ue.setup.resize(admitted ? context_.upper.write_setup(ue.rnti, request, ue.config, ue.setup)
                            : context_.upper.write_reject(ue.setup));
   ue.state = UeState::resolving;
-  ue.deadline = tti + context_.carrier.cell.rach.contention_timer_ms + Ledger::kAhead;
+  ue.deadline = tti + carrier_.cell.rach.contention_timer_ms + Ledger::kAhead;
 }
 
-void RandomAccess::wish_orders(const Subframe& subframe) {
-  Carrier& carrier = context_.carrier;
+void RandomAccess::wish_orders() {
   orders_.clear();
-  if (!carrier.cell.pattern().has_downlink(subframe.tti)) return;
-  const lte::Tti now = subframe.tti;
+  if (!carrier_.cell.pattern().has_downlink(carrier_.now)) return;
+  const lte::Tti now = carrier_.now;
   for (Ue* ue : context_.ues.all()) {
     if (!ue->is_connected() || ue->alignment.is_aligned(now) || now < ue->recall.next_order) continue;
     const bool long_idle = now - ue->last_heard > int64_t{kIdleTimeouts} * context_.settings.link_timeout_ms;
@@ -196,25 +193,29 @@ void RandomAccess::wish_orders(const Subframe& subframe) {
       ue->release = ReleaseCause::link_lost;
       continue;
     }
-    const int level = ue->dl_link.aggregation_level(carrier.dci_size(lte::DciFormat::f1a)) << ue->recall.orders;
-    orders_.push_back(
-        {ue, carrier.control.add({ue->rnti, Wish::Space::either, std::min(level, 8), rank::kStanding})});
+    // Its last CQI is old, so each order that goes unanswered makes the next more robust.
+    const Wish wish{.rank = rank::kStanding,
+                    .ue = ue,
+                    .link = &ue->primary(),
+                    .caution_db = 3.F * static_cast<float>(ue->recall.orders)};
+    orders_.push_back({ue, carrier_.control.add(wish)});
   }
 }
 
-void RandomAccess::send_order(Subframe& subframe, Ue& ue, lte::CceRange cces) {
-  const lte::Cell& cell = context_.carrier.cell;
+void RandomAccess::send_order(Ue& ue, const Placement& placement) {
+  const lte::Cell& cell = carrier_.cell;
   for (int preamble = cell.rach.contention_preambles; preamble < lte::kPreambles && !ue.recall.preamble;
        ++preamble) {
     const auto holds = [&](const Ue* other) { return other->recall.preamble == preamble; };
     if (std::none_of(context_.ues.all().begin(), context_.ues.all().end(), holds))
       ue.recall.preamble = preamble;
   }
-  subframe.add_dci(cell, ue.rnti, {.order = lte::PdcchOrder{ue.recall.preamble.value_or(0)}}, cces);
-  ue.recall.next_order = subframe.tti + kOrderWaitMs;
+  context_.send_dci(ue, ue.primary(), ue.rnti, {.order = lte::PdcchOrder{ue.recall.preamble.value_or(0)}},
+                    placement);
+  ue.recall.next_order = carrier_.now + kOrderWaitMs;
   ++ue.recall.orders;
   ++context_.stats.pdcch_orders;
-  context_.carrier.patterns.on_preamble(subframe.tti);
+  carrier_.patterns.on_preamble(carrier_.now);
 }
 
 std::optional<int> RandomAccess::backoff_index() const {

@@ -9,14 +9,14 @@ namespace ebb::mac {
 /// an ordinary downlink block.
 class RandomAccess {
  public:
-  explicit RandomAccess(const Context& context) : context_(context) {}
+  explicit RandomAccess(const Context& context) : context_(context), carrier_(context.carrier) {}
 
   void on_preamble(const lte::PreambleResult& preamble);
   /// `ue` is in UeState::responded.
   void on_msg3(Ue& ue, lte::Tti tti, std::span<const uint8_t> block);
 
-  void wish(Subframe& subframe);
-  void send(Subframe& subframe);
+  void wish();
+  void send();
 
  private:
   static constexpr int kMaxPending = 2 * lte::kPreambles;
@@ -36,16 +36,17 @@ class RandomAccess {
     ControlAllocator::Ticket ticket = 0;
   };
 
-  void wish_responses(Subframe& subframe);
+  void wish_responses();
   void grant_msg3s(lte::Tti now, bool delay, const Preamble& first);
-  void send_responses(Subframe& subframe);
+  void send_responses();
   Ue* respond(const Preamble& preamble, lte::Tti now);
-  void wish_orders(const Subframe& subframe);
-  void send_order(Subframe& subframe, Ue& ue, lte::CceRange cces);
+  void wish_orders();
+  void send_order(Ue& ue, const Placement& placement);
   void identify(Ue& ue, lte::Tti tti, std::span<const uint8_t> request);
   std::optional<int> backoff_index() const;
 
   Context context_;
+  Carrier& carrier_;
   lte::Bounded<Preamble, kMaxPending> pending_;
   float crowd_ = 0;  // About how many preambles the last few frames had.
   lte::Tti crowd_tti_{};

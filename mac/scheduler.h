@@ -1,11 +1,13 @@
 #pragma once
 
+#include <deque>
+
 #include "mac/broadcast.h"
 #include "mac/dl_scheduler.h"
 #include "mac/dl_sps.h"
 #include "mac/mac.h"
+#include "mac/ul_lane.h"
 #include "mac/ul_results.h"
-#include "mac/ul_scheduler.h"
 #include "mac/ul_sps.h"
 
 namespace ebb::mac {
@@ -13,10 +15,11 @@ namespace ebb::mac {
 /// Owns the MAC's parts and runs them in order, a subframe at a time.
 class Scheduler {
  public:
-  Scheduler(const Settings& settings, const lte::Cell& cell, Upper& upper, const Strategies& strategies);
+  Scheduler(const Settings& settings, std::span<const lte::Cell> cells, Upper& upper,
+            const Strategies& strategies);
 
-  void receive(const lte::UplinkRequest& request, const lte::UplinkIndication& indication);
-  void plan(lte::Tti tti, Plan& plan);
+  void receive(int carrier, const lte::UplinkRequest& request, const lte::UplinkIndication& indication);
+  void plan(lte::Tti tti, std::span<Plan> plans);
   std::optional<lte::Rnti> admit(const lte::UeProfile& profile);
 
   Ue* find(lte::Rnti rnti) const { return ues_.find(rnti); }
@@ -24,26 +27,32 @@ class Scheduler {
   CellStats stats() const;
 
  private:
-  void step(Plan& plan, bool on_air);
+  Context context_of(Carrier& carrier, Upper& upper, const Policy& policy);
+  void step(std::span<Plan> plans, bool on_air);
+  void open_bookings(lte::Tti tti);
   void tend_ues();
   void retire(Ue& ue, ReleaseCause cause);
-  void plan_downlink(lte::DownlinkRequest& request, bool on_air);
+  void wish();
+  void send();
 
   Settings settings_;
+  std::vector<lte::Cell> cells_;
   FairPatternChooser fair_chooser_;
   PatternChooser& chooser_;
-  Carrier carrier_;
+  std::deque<Carrier> carrier_storage_;
+  std::vector<Carrier*> carriers_;
+  Seating seating_;
+  PucchForecast forecast_;
   UeTable ues_;
   CellStats stats_{};
-  Context context_;
+  Context context_;  // The primary carrier's.
 
   Broadcast broadcast_;
   RandomAccess random_access_;
   DlSps dl_sps_;
-  DlScheduler downlink_;
-  UlGrants grants_;
+  std::deque<DlScheduler> downlinks_;
+  std::deque<UlLane> uplinks_;  // The primary's is the first.
   UlSps ul_sps_;
-  std::array<UlScheduler, 2> uplinks_;  // Configuration 0 grants two subframes at once.
   UlResults results_;
 
   lte::Tti now_{};

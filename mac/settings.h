@@ -3,6 +3,8 @@
 #include <optional>
 #include <vector>
 
+#include "lte/pucch_layout.h"
+
 namespace ebb::mac {
 
 /// The most UEs that one eNB serves.
@@ -14,9 +16,8 @@ struct Settings {
   PolicyKind policy = PolicyKind::proportional_fair;
   /// UEs beyond this many are turned away. The periodic PUCCH resources are sized for it.
   int max_ues = 16;
-  /// How many of them may use format 3, and downlink SPS.
-  int format3_ues = 0;
-  int dl_sps_ues = 0;
+  /// What else their dedicated resources are sized for; its count of UEs is `max_ues`.
+  lte::Population population{};
   int max_dl_transmissions = 4;
   int max_ul_transmissions = 4;
   /// The share of first transmissions that link adaptation lets fail.
@@ -37,6 +38,12 @@ struct Settings {
   /// By carrier: the UL/DL configurations that an adaptive cell cycles through. With none it follows the
   /// queues.
   std::vector<std::vector<int>> patterns{};
+
+  lte::Population sized_population() const {
+    lte::Population sized = population;
+    sized.ues = max_ues;
+    return sized;
+  }
 };
 
 }  // namespace ebb::mac

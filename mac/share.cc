@@ -62,9 +62,9 @@ Rbgs highest_run(Rbgs free, int count) {
   return starts == 0 ? 0 : rbg_run(31 - std::countl_zero(starts), count);
 }
 
-void age(Service& service) {
+void age(Service& service, bool has_data) {
   service.average_bits = std::max(service.average_bits * (1 - kServiceMemory), 1.F);
-  service.waited = std::min(service.waited + 1, 1'000'000);
+  service.waited = has_data ? std::min(service.waited + 1, 1'000'000) : 0;
 }
 
 void serve(Service& service, int bits) {

@@ -26,7 +26,7 @@ Rbgs highest_run(Rbgs free, int count);
 /// How far back Service::average_bits reaches: the share of it that one subframe makes.
 inline constexpr float kServiceMemory = 0.01F;
 /// Starts a subframe that has this direction.
-void age(Service& service);
+void age(Service& service, bool has_data);
 void serve(Service& service, int bits);
 
 struct Claim {

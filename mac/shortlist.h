@@ -34,13 +34,15 @@ class Shortlist {
 
   /// The best, in order: enough to fill `prbs` twice over, counting no UE for more than half. So a few
   /// backlogged UEs, or many small ones, compete for each piece.
-  lte::Bounded<Entry*, kMaxClaims> best(int prbs) {
+  template <class Usable>
+  lte::Bounded<Entry*, kMaxClaims> best(int prbs, Usable is_usable) {
     constexpr int kFewestPrbsEach = 12;
     const auto half = static_cast<float>(std::max(prbs / 2, std::min(prbs, kFewestPrbsEach)));
     lte::Bounded<Entry*, kMaxClaims> best;
     float wanted = 0;
     for (const Rank& rank : order_) {
       if (wanted >= 2 * static_cast<float>(prbs)) break;
+      if (!is_usable(entries_[rank.index])) continue;
       const Claim& claim = best.push_back(&entries_[rank.index])->claim;
       wanted += std::min(claim.bits / claim.rate, half);
     }

@@ -21,7 +21,7 @@ struct HarqStats {
 struct UeStats {
   HarqStats dl{};
   HarqStats ul{};
-  int cqi = 0;
+  int cqi = 0;  ///< This and the rest are the primary carrier's, and its first set's.
   int rank = 1;
   float pusch_snr_db = 0;
   float pucch_snr_db = 0;
@@ -38,8 +38,12 @@ struct CellStats {
   int64_t pdcch_orders = 0;
   int64_t pages = 0;
   int64_t pattern_changes = 0;
-  int64_t late_results = 0;  ///< Uplink subframes that the MAC had to go on without.
-  HarqStats dl{};            ///< Over every UE, past and present.
+  int64_t late_results = 0;      ///< Uplink subframes that the MAC had to go on without.
+  int64_t dcis = 0;              ///< To single UEs.
+  int64_t blocked_dcis = 0;      ///< Wished for, and left without CCEs or a PUCCH resource.
+  int64_t uplink_subframes = 0;  ///< Of the primary carrier.
+  int64_t pucch_prbs = 0;        ///< Booked in them, in all.
+  HarqStats dl{};                ///< Over every UE, past and present.
   HarqStats ul{};
 };
 

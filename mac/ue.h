@@ -5,14 +5,12 @@
 #include <optional>
 
 #include "lte/drx.h"
-#include "lte/harq_ack.h"
-#include "mac/dl_harq.h"
-#include "mac/dl_link.h"
+#include "lte/feedback.h"
+#include "mac/activation.h"
+#include "mac/link.h"
 #include "mac/rate_guarantee.h"
 #include "mac/time_alignment.h"
 #include "mac/ul_backlog.h"
-#include "mac/ul_harq.h"
-#include "mac/ul_link.h"
 #include "mac/upper.h"
 
 namespace ebb::mac {
@@ -60,7 +58,6 @@ struct Ue {
   int slot = 0;
   lte::Rnti rnti = 0;
   UeState state = UeState::free;
-  bool adaptive = false;                  ///< Connected, and following the cell's pattern.
   std::optional<ReleaseCause> release{};  ///< Asked for, and carried out at the next plan.
   lte::Tti deadline{};                    ///< Of any state but connected.
   lte::Tti last_heard{};
@@ -69,8 +66,12 @@ struct Ue {
   /// pattern.
   lte::Tti informed_from{};
   lte::Tti informed_until{};
+  /// A period within that span whose DCI it has said that it missed.
+  lte::Tti missed_from{};
+  lte::Tti missed_until{};
 
-  int dl_bytes = 0;  ///< Queued above, as of this subframe.
+  int dl_bytes = 0;            ///< Queued above, as of this subframe.
+  int dl_unclaimed_bytes = 0;  ///< Of those, what no carrier has yet offered to send.
   int dl_owed_bytes = 0;
   lte::Tti dl_busy{};  ///< When it last had downlink data.
   Service dl_service{};
@@ -83,25 +84,43 @@ struct Ue {
   SpsGrant dl_sps{};
   SpsGrant ul_sps{};
   Recall recall{};
+  Activation activation{};
 
   std::optional<int> seat{};  ///< Its place among the periodic resources, once admitted.
   std::optional<int> sps_seat{};
-  const lte::UeProfile* default_profile = nullptr;
-  lte::UeConfig config{};  ///< Its channels are in order of priority.
+  lte::Connection connection{};  ///< What the UE goes by now.
+  lte::UeConfig config{};        ///< Its channels are in order of priority.
   std::array<RateGuarantee, lte::kMaxLogicalChannels> dl_guarantees{};
 
-  DlLink dl_link{};
-  DlHarq dl_harq{};
-  UlLink ul_link{};
-  UlHarq ul_harq{};
+  std::array<Link*, lte::kMaxCarriers> links{};  ///< By carrier; null where it has none.
   PowerLoop pucch_power{};
 
   std::array<uint8_t, 6> request{};  ///< The CCCH SDU of Msg3.
   lte::Bounded<uint8_t, kMaxSetupBytes> setup{};
 
   bool is_connected() const { return state == UeState::connected; }
-  /// What the UE goes by now.
-  const lte::UeProfile& profile() const { return is_connected() ? config.profile : *default_profile; }
+  const lte::UeProfile& profile() const { return connection.profile; }
+
+  Link& primary() const { return *links[0]; }
+  Link& link_at(int place) const { return *links[connection.cells[place].carrier]; }
+  template <class Visit>
+  void for_each_link(Visit visit) const {
+    for (int place = 0; place < connection.cells.size(); ++place) visit(link_at(place));
+  }
+  /// Whether the UE is known to listen to this carrier.
+  bool uses(const Link& link, lte::Tti tti) const { return link.place == 0 || activation.is_on(tti); }
+  /// The estimate for a PUSCH in `tti`, and for a DCI in `tti` about `link`.
+  UlLink& ul_link(const Link& link, lte::Tti tti) const {
+    return link_at(link.place).ul[lte::power_set(connection, link.place, tti)];
+  }
+  DlLink& control_link(const Link& link, lte::Tti tti) const {
+    Link& control = link_at(connection.cells[link.place].scheduled_by);
+    return control.dl[control.measured_set(lte::csi_set(connection, control.place, tti))];
+  }
+  int ul_process(const Link& link, lte::Tti tti) const {
+    return lte::ul_process(connection.cells[link.place].ul_reference, tti);
+  }
+
   bool is_awake(lte::Tti tti) const { return !drx || drx->is_active(tti) || ul_backlog.is_requested(); }
   /// Random access has put it in time again, by a response in `responded`.
   void realign(int timer_ms, lte::Tti responded, lte::Tti now) {
@@ -109,7 +128,17 @@ struct Ue {
     recall = {};
     last_heard = now;
   }
-  bool knows_pattern(lte::Tti tti) const { return informed_from <= tti && tti < informed_until; }
+  bool knows_pattern(lte::Tti tti) const {
+    return informed_from <= tti && tti < informed_until && (tti < missed_from || tti >= missed_until);
+  }
+  /// It said so in `tti`.
+  void on_pattern_missed(lte::Tti tti) {
+    for (const lte::ServingCell& serving : connection.cells) {
+      if (!serving.adaptive) continue;
+      missed_from = lte::reported_period(connection, tti);
+      missed_until = missed_from + serving.cell->eimta->period_ms;
+    }
+  }
 };
 
 }  // namespace ebb::mac

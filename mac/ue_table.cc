@@ -2,8 +2,7 @@
 
 #include <algorithm>
 
-#include "lte/grant.h"
-#include "lte/mcs.h"
+#include "mac/carrier.h"
 #include "mac/mac.h"
 
 namespace ebb::mac {
@@ -22,16 +21,15 @@ std::optional<int> take_first_free(std::vector<Ue*>& seats, Ue& ue) {
 
 }  // namespace
 
-UeTable::UeTable(const lte::Cell& cell, const Settings& settings, const Seating& seating)
-    : cell_(cell),
+UeTable::UeTable(std::span<const lte::Cell> cells, std::span<Carrier* const> carriers, const Settings& settings,
+                 const Seating& seating)
+    : cells_(cells),
+      carriers_(carriers),
       settings_(settings),
       seating_(seating),
-      default_profile_(lte::default_profile(cell)),
-      harq_bytes_(DlHarq::storage_bytes(lte::transport_block_bits(lte::kMaxTbsIndex, cell.prbs) / 8)),
-      harq_storage_(std::make_unique_for_overwrite<uint8_t[]>(size_t{1} * harq_bytes_ * ue_slots(settings))),
       slots_(ue_slots(settings)),
       seats_(settings.max_ues),
-      sps_seats_(settings.dl_sps_ues),
+      sps_seats_(settings.population.dl_sps_ues),
       by_rnti_(kSpsRntiOffset),
       next_rnti_(kFirstRnti) {
   present_.reserve(slots_.size());
@@ -52,18 +50,21 @@ Ue* UeTable::create(lte::Tti tti, float access_snr_db) {
   by_rnti_[ue.rnti] = &ue;
   advance();
 
-  ue.default_profile = &default_profile_;
+  ue.connection = lte::initial_connection(cells_[0]);
   ue.alignment = TimeAlignment(settings_.time_alignment_ms, tti);
-  ue.dl_link = DlLink(cell_.prbs, access_snr_db);
-  ue.dl_harq = DlHarq(std::span(harq_storage_.get() + size_t{1} * slot * harq_bytes_, harq_bytes_));
-  ue.ul_link = UlLink(cell_.prbs, access_snr_db);
+  Link& link = carriers_[0]->make_link(slot);
+  link.dl.fill(DlLink(cells_[0].prbs, access_snr_db));
+  link.ul.fill(UlLink(cells_[0].prbs, access_snr_db));
+  ue.links[0] = &link;
   ue.pucch_power = PowerLoop(access_snr_db);
   return &ue;
 }
 
 bool UeTable::admit(Ue& ue, lte::UeProfile profile) {
-  // Format 3 and downlink SPS need resources that the cell may not have been laid out for.
-  if (cell_.is_tdd() && profile.ack_mode == lte::AckMode::format3 && settings_.format3_ues == 0) return false;
+  const auto is_foreign = [&](int carrier) { return carrier >= std::ssize(cells_); };
+  if (std::any_of(profile.carriers.begin(), profile.carriers.end(), is_foreign)) return false;
+  const lte::Connection connection = lte::connection_of(cells_, {profile});
+  if (!seating_.suits(connection)) return false;
   if (profile.dl_sps && std::count(sps_seats_.begin(), sps_seats_.end(), nullptr) == 0) return false;
   ue.seat = take_first_free(seats_, ue);
   if (!ue.seat) return false;
@@ -72,17 +73,32 @@ bool UeTable::admit(Ue& ue, lte::UeProfile profile) {
   std::sort(profile.channels.begin(), profile.channels.end(), [](const auto& a, const auto& b) {
     return std::pair(a.priority, a.lcid) < std::pair(b.priority, b.lcid);
   });
-  ue.config = {profile, seating_.resources(*ue.seat, ue.sps_seat, profile)};
+  ue.config = {profile, seating_.resources(*ue.seat, ue.sps_seat, connection)};
   if (profile.dl_sps || profile.ul_sps) ue.config.resources.sps_rnti = ue.rnti + kSpsRntiOffset;
+  // Its first scheduling request may come before its setup is acknowledged.
+  ue.connection.resources = ue.config.resources;
   return true;
 }
 
 void UeTable::connect(Ue& ue, lte::Tti tti) const {
   const lte::UeProfile& profile = ue.config.profile;
   ue.state = UeState::connected;
-  ue.adaptive = lte::is_adaptive(cell_, profile);
+  ue.connection = lte::connection_of(cells_, ue.config);
   ue.last_heard = tti;
-  if (profile.drx) ue.drx.emplace(*profile.drx, ue.config.resources.drx_offset, cell_.pattern());
+  if (profile.drx) ue.drx.emplace(*profile.drx, ue.config.resources.drx_offset, cells_[0].pattern());
+
+  const float snr_db = ue.primary().ul[0].level_db();
+  for (int place = 0; place < ue.connection.cells.size(); ++place) {
+    const lte::ServingCell& serving = ue.connection.cells[place];
+    Link& link = place == 0 ? ue.primary() : carriers_[serving.carrier]->make_link(ue.slot);
+    ue.links[serving.carrier] = &link;
+    link.place = place;
+    link.control = carriers_[ue.connection.cells[serving.scheduled_by].carrier];
+    link.dl.fill(DlLink(serving.cell->prbs, snr_db));
+    link.ul = {
+        UlLink(serving.cell->prbs, snr_db),
+        UlLink(serving.cell->prbs, snr_db + (serving.adaptive ? serving.cell->eimta->second_set_power_db : 0))};
+  }
 
   int guaranteed_kbps = 0;
   for (int i = 0; i < profile.channels.size(); ++i) {

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <memory>
 #include <span>
 #include <vector>
 
@@ -9,10 +8,11 @@
 
 namespace ebb::mac {
 
-/// Owns the UEs, their RNTIs, seats and HARQ buffers.
+/// Owns the UEs, their RNTIs and seats.
 class UeTable {
  public:
-  UeTable(const lte::Cell& cell, const Settings& settings, const Seating& seating);
+  UeTable(std::span<const lte::Cell> cells, std::span<Carrier* const> carriers, const Settings& settings,
+          const Seating& seating);
 
   /// A UE with a fresh RNTI, for a preamble that was answered in `tti`; null if every slot is taken.
   Ue* create(lte::Tti tti, float access_snr_db);
@@ -30,12 +30,10 @@ class UeTable {
   int free_slots() const { return static_cast<int>(free_.size()); }
 
  private:
-  const lte::Cell& cell_;
+  std::span<const lte::Cell> cells_;
+  std::span<Carrier* const> carriers_;
   const Settings& settings_;
   const Seating& seating_;
-  lte::UeProfile default_profile_;
-  int harq_bytes_;
-  std::unique_ptr<uint8_t[]> harq_storage_;  // Untouched, and so without cost, until a block is put there.
   std::vector<Ue> slots_;
   std::vector<Ue*> free_;
   std::vector<Ue*> present_;

@@ -3,47 +3,56 @@
 #include "lte/srs.h"
 
 namespace ebb::mac {
-bool sounds(const lte::Cell& cell, const Ue& ue, lte::Tti tti) {
+
+bool sounds(const Ue& ue, const Link& link, lte::Tti tti) {
   const auto& srs = ue.config.resources.srs;
-  return srs && ue.is_connected() && !lte::srs_symbols(cell, ue.rnti, *srs, tti).empty();
+  return srs && link.place == 0 && ue.is_connected() &&
+         !lte::srs_symbols(link.carrier->cell, ue.rnti, *srs, tti).empty();
 }
 
-UlProcess& load_block(const lte::Cell& cell, Ue& ue, GrantKind kind, lte::Tti tti, int bytes) {
-  const int occasions =
-      ue.is_connected() ? ue.config.resources.max_ul_transmissions : cell.rach.max_msg3_transmissions;
-  UlProcess& process = ue.ul_harq.load(lte::ul_process(cell.pattern(), tti), kind, occasions, tti);
+bool is_phich_free(const Ue& ue, const Link& link, lte::Tti tti, int first_prb, int dmrs_field) {
+  return link.control->phichs.is_free(lte::phich_place(ue.connection, link.place, tti, first_prb, dmrs_field));
+}
+
+UlProcess& load_block(Ue& ue, Link& link, GrantKind kind, lte::Tti tti, int bytes) {
+  const int occasions = ue.is_connected() ? ue.config.resources.max_ul_transmissions
+                                          : link.carrier->cell.rach.max_msg3_transmissions;
+  UlProcess& process = link.ul_harq.load(ue.ul_process(link, tti), kind, occasions, tti);
   process.backlog_mark = ue.ul_backlog.on_grant(bytes);
   ue.ul_guarantee.pay(tti, bytes);
   serve(ue.ul_service, 8 * bytes);
   return process;
 }
 
-void drop_ul_block(Ue& ue, int id) {
-  const UlProcess& process = ue.ul_harq[id];
+void drop_ul_block(Ue& ue, Link& link, int id) {
+  const UlProcess& process = link.ul_harq[id];
   if (process.heard == 0) ue.ul_backlog.refund(process.backlog_mark, process.last.block.bytes());
-  ue.ul_harq.finish(id, false);
+  link.ul_harq.finish(id, false);
   if (ue.state == UeState::responded) ue.release = ReleaseCause::setup_failed;
 }
 
-void book_pusch(Carrier& carrier, Ue& ue, lte::Tti tti, const lte::Pusch& pusch,
-                const std::optional<GrantDci>& dci) {
-  const int id = lte::ul_process(carrier.cell.pattern(), tti);
+void book_pusch(Ue& ue, Link& link, lte::Tti tti, const lte::Pusch& pusch, const lte::GrantMeaning* grant) {
+  const int id = ue.ul_process(link, tti);
   BookedPusch booked{.reception = {.pusch = pusch, .soft_buffer = ue.slot * lte::kMaxUlProcesses + id}};
   lte::PuschReception::Note& note = booked.reception.note;
-  note.rnti = ue.rnti;
-  note.harq = id;
-  if (dci) {
-    note.grant_tti = dci->tti;
-    note.ul_index = dci->ul_index;
-    note.ul_dai = dci->ul_dai;
-    booked.csi_request = dci->csi_request;
+  note = {.rnti = ue.rnti, .harq = id, .control_carrier = link.control->index};
+  if (grant != nullptr) {
+    note.grant_tti = link.control->now;
+    note.ul_index = grant->ul_index;
+    note.ul_dai = grant->ul_dai;
+    booked.csi_stream = grant->csi_stream;
   }
   if (booked.has_block()) {
-    booked.reception.new_data = ue.ul_harq[id].heard == 0;
-    note.retx = ue.ul_harq[id].transmissions;
-    ue.ul_harq.on_granted(id, pusch, tti);
+    booked.reception.new_data = link.ul_harq[id].heard == 0;
+    note.retx = link.ul_harq[id].transmissions;
+    link.ul_harq.on_granted(id, pusch, tti);
+    booked.phich = lte::phich_place(ue.connection, link.place, tti, pusch.prbs.start, pusch.dmrs_field);
+    link.control->phichs.take(booked.phich);
   }
-  carrier.ledger[tti].book(booked);
+  UplinkSubframe& uplink = link.carrier->ledger[tti];
+  ue.primary().carrier->ledger[tti].expect(ue.rnti).pusch[link.carrier->index] =
+      static_cast<int8_t>(uplink.pusch.size());
+  uplink.book(booked);
 }
 
 }  // namespace ebb::mac

@@ -5,29 +5,24 @@
 #include <optional>
 
 #include "lte/grant.h"
-#include "mac/carrier.h"
+#include "mac/context.h"
 
 namespace ebb::mac {
 
-/// What a DCI said, for a PUSCH that has one.
-struct GrantDci {
-  lte::Tti tti{};
-  std::optional<int> ul_index{};
-  std::optional<int> ul_dai{};
-  bool csi_request = false;
-};
+/// Whether the UE has an SRS occasion on this carrier in this subframe.
+bool sounds(const Ue& ue, const Link& link, lte::Tti tti);
 
-/// Whether the UE has an SRS occasion in this subframe.
-bool sounds(const lte::Cell& cell, const Ue& ue, lte::Tti tti);
+/// Whether a PUSCH could be acknowledged without another's PHICH.
+bool is_phich_free(const Ue& ue, const Link& link, lte::Tti tti, int first_prb, int dmrs_field);
 
 /// Starts a new block in the process of `tti`.
-UlProcess& load_block(const lte::Cell& cell, Ue& ue, GrantKind kind, lte::Tti tti, int bytes);
+UlProcess& load_block(Ue& ue, Link& link, GrantKind kind, lte::Tti tti, int bytes);
 
 /// Gives up on the process's block, and on the UE if that was its Msg3.
-void drop_ul_block(Ue& ue, int process);
+void drop_ul_block(Ue& ue, Link& link, int process);
 
-/// Books a transmission of the block in the process of `tti`, or a report that goes alone.
-void book_pusch(Carrier& carrier, Ue& ue, lte::Tti tti, const lte::Pusch& pusch,
-                const std::optional<GrantDci>& dci);
+/// Books a transmission of the block in the process of `tti`, or a report that goes alone. `grant` is what its
+/// DCI, of the subframe being planned, means; null without one.
+void book_pusch(Ue& ue, Link& link, lte::Tti tti, const lte::Pusch& pusch, const lte::GrantMeaning* grant);
 
 }  // namespace ebb::mac

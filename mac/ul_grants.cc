@@ -7,84 +7,86 @@ namespace {
 
 constexpr int kBothSubframes = lte::kUlIndexMsb | lte::kUlIndexLsb;
 
-/// The count for the UL DAI (TS 36.213 §7.3.2). An adaptive UE's window can end after its grant, so the count
-/// is raised in advance by every subframe that is still to come.
-int assignments_to_acknowledge(Carrier& carrier, const Ue& ue, lte::Tti now, lte::Tti tti) {
-  const Expectation* expectation = carrier.ledger[tti].find(ue.rnti);
-  const int sent = expectation != nullptr ? expectation->window.size() : 0;
-  // A DAI of 4 costs no bits if nothing follows, and still has room for all that may.
-  if (sent == 0 && ue.dl_bytes == 0) return 0;
-  int to_come = 0;
-  for (const int k : lte::association_set(lte::dl_reference(carrier.cell, ue.profile()), tti)) {
-    to_come += tti - k > now && carrier.patterns.at(tti - k).has_downlink(tti - k) ? 1 : 0;
-  }
-  return sent + to_come;
-}
-
 }  // namespace
 
-UlTargets ul_targets(const Carrier& carrier, lte::Tti now, bool on_air) {
-  constexpr int kLongestPhichDelay = 7;
-  constexpr int kShortestPhichDelay = 4;
-  const lte::Pattern sib1 = carrier.cell.pattern();
-  UlTargets targets;
-  for (lte::Tti previous = now - kLongestPhichDelay; previous <= now - kShortestPhichDelay; ++previous) {
-    if (!sib1.has_uplink(previous) || lte::phich_tti(sib1, previous) != now) continue;
-    const lte::Tti tti = lte::next_pusch_tti(sib1, previous);
-    targets.push_back({tti, previous, lte::ul_process(sib1, tti), on_air && carrier.patterns.has_uplink(tti)});
+std::optional<int> UlGrants::free_dmrs_field(const Ue& ue, const Link& link, lte::Tti tti,
+                                             int first_prb) const {
+  std::optional<int> clashing;
+  for (int field = 0; field < 8 && link.carrier->ledger[tti].takes_pusch(); ++field) {
+    if (!lte::allows_dmrs_field(ue.connection, link.place, link.control->now, tti, field)) continue;
+    const lte::PhichPlace place = lte::phich_place(ue.connection, link.place, tti, first_prb, field);
+    if (link.control->phichs.is_free(place)) return field;
+    // An indicator on the PCFICH can be done without.
+    if (place.kind == lte::PhichPlace::Kind::overlay) clashing = field;
   }
-  return targets;
+  return clashing;
 }
 
-std::optional<int> UlGrants::free_dmrs_field(lte::Tti tti, int first_prb) const {
-  const UplinkSubframe& uplink = carrier_.ledger[tti];
-  for (int field = 0; field < 8 && uplink.takes_pusch(); ++field) {
-    if (uplink.is_phich_free(first_prb, field)) return field;
-  }
-  return std::nullopt;
-}
+int UlGrants::uplink_dai(const Ue& ue, lte::Tti tti) {
+  static const lte::AckWindow kNothing;
+  const lte::Tti now = context_.primary.now;
+  const Expectation* expectation = context_.primary.ledger[tti].find(ue.rnti);
+  const lte::AckWindow& sent = expectation != nullptr ? expectation->window : kNothing;
+  // A DAI of 4 costs no bits if nothing follows, and still has room for all that may.
+  if (sent.empty() && ue.dl_bytes == 0) return 4;
 
-void UlGrants::send(Subframe& subframe, Ue& ue, lte::Rnti rnti, lte::Tti tti, lte::Dci dci,
-                    lte::CceRange cces) {
-  const lte::Cell& cell = carrier_.cell;
-  const lte::Pattern sib1 = cell.pattern();
-  const lte::Tti now = subframe.tti;
-  GrantDci grant{.tti = now, .csi_request = dci.csi_request != 0};
-  if (lte::has_ul_index(sib1)) {
-    dci.ul_index =
-        lte::granted_ttis(sib1, now, lte::kUlIndexMsb)[0] == tti ? lte::kUlIndexMsb : lte::kUlIndexLsb;
-    grant.ul_index = dci.ul_index;
-  } else if (lte::has_ul_dai(sib1)) {
-    grant.ul_dai = lte::dai_of(assignments_to_acknowledge(carrier_, ue, now, tti));
-    dci.dai = *grant.ul_dai - 1;
-  }
-
-  if (dci.ul_index == lte::kUlIndexLsb && rnti == ue.rnti && merge(subframe, rnti, dci)) {
-    grant.ul_index = kBothSubframes;
-  } else {
-    if (dci.ul_index == lte::kUlIndexMsb) {
-      sent_.push_back({rnti, dci, tti, subframe.request.pdcch.size(), carrier_.ledger[tti].pusch.size()});
+  to_come_.clear();
+  ue.for_each_link([&](const Link& link) {
+    for (const int k : lte::association_set(ue.connection.cells[link.place].dl_reference, tti)) {
+      const lte::Tti dl_tti = tti - k;
+      if (dl_tti <= now || !link.carrier->patterns.at(dl_tti).has_downlink(dl_tti) || to_come_.full()) continue;
+      to_come_.push_back({.tti = dl_tti, .cell = link.place});
     }
-    subframe.add_dci(cell, rnti, dci, cces);
+  });
+  return lte::uplink_dai(ue.connection, sent, to_come_, now, tti);
+}
+
+void UlGrants::send(Ue& ue, Link& link, UlGrant grant) {
+  const lte::Tti now = link.control->now;
+  const bool own_space = grant.placement.space != lte::SearchSpace::common;
+  lte::Dci& dci = grant.dci;
+  UlLink& ul = ue.ul_link(link, grant.tti);
+  const float step_db = grant.controls_power ? ul.wanted_step_db(context_.settings.pusch_snr_db) : 0;
+  // An activation is known by its TPC and cyclic shift fields being zero (TS 36.213 Table 9.2-1).
+  const bool is_activation = grant.rnti != ue.rnti && !dci.blocks[0].ndi;
+  lte::write_grant(ue.connection, link.place, now, own_space,
+                   {grant.tti, uplink_dai(ue, grant.tti), step_db, grant.csi_stream}, dci);
+  if (is_activation) dci.tpc = 0;
+  lte::GrantMeaning meaning = *lte::read_grant(ue.connection, link.place, now, own_space, dci);
+  if (!is_activation) ul.on_power_step(meaning.tpc_db, grant.tti);
+  if (meaning.csi_stream) {
+    const lte::CsiStream& stream = ue.connection.streams[*meaning.csi_stream];
+    ue.link_at(stream.cell).dl[stream.set].on_report_requested(grant.tti);
   }
 
-  const UlProcess& process = ue.ul_harq[lte::ul_process(sib1, tti)];
+  const bool is_plain = grant.rnti == ue.rnti && meaning.tpc_db == 0 && !meaning.csi_stream;
+  if (is_plain && meaning.ul_index == lte::kUlIndexLsb && merge(ue, link, grant)) {
+    meaning.ul_index = kBothSubframes;
+  } else {
+    lte::Pdcch& pdcch = context_.send_dci(ue, link, grant.rnti, dci, grant.placement);
+    if (is_plain && meaning.ul_index == lte::kUlIndexMsb)
+      sent_.push_back({grant, &pdcch, link.carrier->ledger[grant.tti].pusch.size()});
+  }
+
+  const UlProcess& process = link.ul_harq[ue.ul_process(link, grant.tti)];
   const bool is_repeat = process.state == UlProcess::State::failed;
-  const auto pusch = lte::pusch_of(cell, dci,
-                                   {rnti, tti, ue.profile().ul_qam64, sounds(cell, ue, tti),
-                                    is_repeat && process.is_known() ? &process.last : nullptr});
+  const auto pusch = lte::pusch_of(
+      link.carrier->cell, dci,
+      {grant.rnti, grant.tti, ue.profile().ul_qam64, sounds(ue, link, grant.tti),
+       is_repeat && process.is_known() ? &process.last : nullptr, meaning.csi_stream.has_value()});
   assert(pusch);
-  book_pusch(carrier_, ue, tti, *pusch, grant);
+  book_pusch(ue, link, grant.tti, *pusch, &meaning);
   if (ue.drx && !is_repeat && pusch->block.bits > 0) ue.drx->on_new_transmission(now);
 }
 
-bool UlGrants::merge(Subframe& subframe, lte::Rnti rnti, lte::Dci dci) {
+bool UlGrants::merge(const Ue& ue, const Link& link, const UlGrant& grant) {
+  lte::Dci dci = grant.dci;
   dci.ul_index = lte::kUlIndexMsb;
   for (const Sent& sent : sent_) {
-    if (sent.rnti != rnti || sent.dci != dci || dci.csi_request || dci.tpc != lte::kTpcHold) continue;
+    if (sent.grant.rnti != grant.rnti || sent.grant.dci != dci) continue;
     dci.ul_index = kBothSubframes;
-    subframe.request.pdcch[sent.pdcch].payload = lte::pack_dci(carrier_.cell, rnti, dci);
-    carrier_.ledger[sent.tti].pusch[sent.pusch].reception.note.ul_index = kBothSubframes;
+    sent.pdcch->payload = Context::pack_dci(ue, link, grant.rnti, dci, sent.grant.placement.space);
+    link.carrier->ledger[sent.grant.tti].pusch[sent.pusch].reception.note.ul_index = kBothSubframes;
     return true;
   }
   return false;

@@ -14,34 +14,40 @@ struct UlTarget {
 };
 using UlTargets = lte::Bounded<UlTarget, 2>;
 
-/// Each uplink subframe is granted whole from one downlink subframe: that of its processes' PHICHs.
-UlTargets ul_targets(const Carrier& carrier, lte::Tti now, bool on_air);
+struct UlGrant {
+  lte::Rnti rnti = 0;
+  lte::Tti tti{};
+  lte::Dci dci{};  ///< With its allocation, block and cyclic shift.
+  Placement placement{};
+  bool controls_power = false;
+  std::optional<int> csi_stream{};
+};
 
-/// Sends the format 0 DCIs of one subframe. In configuration 0, two that differ only in their subframe become
-/// one with UL index 11.
+/// Sends one carrier's format 0 DCIs of one subframe. In configuration 0, two that differ only in their
+/// subframe become one with UL index 11.
 class UlGrants {
  public:
-  explicit UlGrants(Carrier& carrier) : carrier_(carrier) {}
+  explicit UlGrants(const Context& context) : context_(context) {}
 
   void begin() { sent_.clear(); }
-  /// The lowest cyclic shift field that gives a PUSCH a PHICH of its own.
-  std::optional<int> free_dmrs_field(lte::Tti tti, int first_prb) const;
-  /// Books the PUSCH too. A new block must have been loaded.
-  void send(Subframe& subframe, Ue& ue, lte::Rnti rnti, lte::Tti tti, lte::Dci dci, lte::CceRange cces);
+  /// The lowest cyclic shift field that gives a PUSCH a PHICH of its own; none if it cannot be granted.
+  std::optional<int> free_dmrs_field(const Ue& ue, const Link& link, lte::Tti tti, int first_prb) const;
+  /// Sets the DCI's remaining fields, and books the PUSCH too. A new block must have been loaded.
+  void send(Ue& ue, Link& link, UlGrant grant);
 
  private:
   struct Sent {
-    lte::Rnti rnti = 0;
-    lte::Dci dci{};
-    lte::Tti tti{};
-    int pdcch = 0;
+    UlGrant grant{};
+    lte::Pdcch* pdcch = nullptr;
     int pusch = 0;
   };
 
-  bool merge(Subframe& subframe, lte::Rnti rnti, lte::Dci dci);
+  int uplink_dai(const Ue& ue, lte::Tti tti);
+  bool merge(const Ue& ue, const Link& link, const UlGrant& grant);
 
-  Carrier& carrier_;
-  lte::Bounded<Sent, lte::kMaxDcis> sent_;
+  Context context_;
+  lte::Bounded<Sent, lte::kMaxPuschs> sent_;
+  lte::AckWindow to_come_;
 };
 
 }  // namespace ebb::mac

@@ -44,14 +44,17 @@ void UlLink::on_outcome(bool success, bool at_limit, float target_bler) {
   refresh();
 }
 
-int UlLink::power_command(std::optional<float> target_db, lte::Tti tti) {
+float UlLink::wanted_step_db(std::optional<float> target_db) const {
   // More power a PRB is not worth having on less than a quarter of the band.
-  const int field = power_.command(target_db, tti, most_prbs_ > std::max(cell_prbs_ / 4, kNarrowestPrbs));
-  if (field != lte::kTpcHold) {
-    if (reach_db_) *reach_db_ -= static_cast<float>(lte::tpc_db(field));
-    refresh();
-  }
-  return field;
+  const bool may_rise = most_prbs_ > std::max(cell_prbs_ / 4, kNarrowestPrbs);
+  return may_rise ? power_.wanted_step_db(target_db) : std::min(power_.wanted_step_db(target_db), 0.F);
+}
+
+void UlLink::on_power_step(int step_db, lte::Tti tti) {
+  if (step_db == 0) return;
+  power_.on_step(step_db, tti);
+  if (reach_db_) *reach_db_ -= static_cast<float>(step_db);
+  refresh();
 }
 
 bool UlLink::is_sounded(lte::Tti now) const { return sounded_ && now - *sounded_ <= kSoundingLifeMs; }

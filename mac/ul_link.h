@@ -21,8 +21,9 @@ class UlLink {
   /// `prbs` is the width of the PUSCH that the report was made for.
   void on_headroom(float headroom_db, int prbs);
   void on_outcome(bool success, bool at_limit, float target_bler);
-  /// The TPC field for the grant of a PUSCH in `tti`.
-  int power_command(std::optional<float> target_db, lte::Tti tti);
+  float wanted_step_db(std::optional<float> target_db) const;
+  /// A TPC command was sent for the PUSCH of `tti`.
+  void on_power_step(int step_db, lte::Tti tti);
 
   /// Bits a resource element.
   float efficiency(bool qam64) const { return qam64 ? efficiency_ : std::min(efficiency_, 3.6F); }

@@ -4,6 +4,7 @@
 #include "lte/mcs.h"
 #include "lte/resource_elements.h"
 #include "lte/srs.h"
+#include "mac/csi_reports.h"
 #include "mac/prb_runs.h"
 #include "mac/ul_booking.h"
 
@@ -15,18 +16,20 @@ constexpr int kAckWeight = 16;
 constexpr int kCsiWeight = 2;
 
 /// What the control information of this PUSCH may weigh, in bits of the block.
-int control_bits(Carrier& carrier, const Ue& ue, lte::Tti tti, bool csi_request) {
-  const lte::UeProfile& profile = ue.profile();
-  const int report =
-      csi_request ? lte::aperiodic_cqi_bits(carrier.cell.prbs, profile.transmission_mode, 2) + 8 : 0;
+int control_bits(const Ue& ue, lte::Tti tti, std::optional<int> csi_stream) {
+  lte::UciFormat report;
+  if (csi_stream) describe_aperiodic(ue, *csi_stream, report);
   int acks = 0;
-  if (ue.dl_busy + lte::kSubframesPerFrame * 3 > tti) {
-    const int subframes = lte::association_set(lte::dl_reference(carrier.cell, profile), tti).size();
-    acks = profile.ack_mode == lte::AckMode::bundling ? std::min(subframes, 1) * lte::max_codewords(profile)
-           : profile.ack_mode == lte::AckMode::multiplexing ? subframes
-                                                            : subframes * lte::max_codewords(profile);
+  for (int place = 0; place < ue.connection.cells.size() && ue.dl_busy + lte::kSubframesPerFrame * 3 > tti;
+       ++place) {
+    const int subframes = lte::association_set(ue.connection.cells[place].dl_reference, tti).size();
+    const int codewords = lte::max_codewords(ue.connection, place);
+    const lte::AckMode mode = ue.profile().ack_mode;
+    acks += mode == lte::AckMode::bundling       ? std::min(subframes, 1) * codewords
+            : mode == lte::AckMode::multiplexing ? subframes
+                                                 : subframes * codewords;
   }
-  return kAckWeight * acks + kCsiWeight * report;
+  return kAckWeight * acks + (csi_stream ? kCsiWeight * (report.cqi_bits[1] + 8) : 0);
 }
 
 /// What losing that share of its symbols, at most a third (TS 36.212 §5.2.2.6), adds to a block's code rate.
@@ -58,14 +61,14 @@ lte::PrbRange place_pusch(const UlLink& link, lte::Tti now, lte::PrbSet free, in
   return best;
 }
 
-McsChoice choose_ul_mcs(const Context& context, const Ue& ue, lte::Tti tti, lte::PrbRange prbs, int bytes,
-                        bool csi_request) {
-  const lte::Cell& cell = context.carrier.cell;
+McsChoice choose_ul_mcs(const Settings& settings, const Ue& ue, const Link& link, lte::Tti tti,
+                        lte::PrbRange prbs, int bytes, std::optional<int> csi_stream) {
+  const lte::Cell& cell = link.carrier->cell;
   const lte::UeProfile& profile = ue.profile();
-  const std::optional<int> fixed = context.settings.ul_mcs;
+  const std::optional<int> fixed = settings.ul_mcs;
   const int elements =
-      lte::pusch_elements(cell, prbs.count, lte::is_pusch_shortened(cell, tti, prbs, sounds(cell, ue, tti)));
-  const int control = control_bits(context.carrier, ue, tti, csi_request);
+      lte::pusch_elements(cell, prbs.count, lte::is_pusch_shortened(cell, tti, prbs, sounds(ue, link, tti)));
+  const int control = control_bits(ue, tti, csi_stream);
   const auto block_of = [&](int mcs) { return lte::ul_block(mcs, profile.ul_qam64, prbs.count); };
   const auto decodes_at = [&](float snr_db) {
     return [=](const lte::BlockFormat& block) {
@@ -74,22 +77,23 @@ McsChoice choose_ul_mcs(const Context& context, const Ue& ue, lte::Tti tti, lte:
   };
   McsChoice choice = choose_mcs(fixed.value_or(lte::kMaxUlMcs), fixed ? 8 * lte::kMaxBlockBytes : 8 * bytes,
                                 lte::max_ul_block_bits(profile), block_of,
-                                decodes_at(fixed ? kAnySnrDb : ue.ul_link.snr_db(tti, prbs)));
+                                decodes_at(fixed ? kAnySnrDb : ue.ul_link(link, tti).snr_db(tti, prbs)));
   choice.at_limit = choice.at_limit && decodes_at(kAnySnrDb)(block_of(choice.mcs + 1));
   return choice;
 }
 
-std::optional<Repeat> place_repeat(const Ue& ue, const UlProcess& process, lte::Tti now, lte::PrbSet free) {
+std::optional<Repeat> place_repeat(const UlLink& link, const UlProcess& process, lte::Tti now,
+                                   lte::PrbSet free) {
   const lte::Pusch& last = process.last;
   if (process.is_known()) {
-    const lte::PrbRange prbs = place_pusch(ue.ul_link, now, free, last.initial_prbs);
+    const lte::PrbRange prbs = place_pusch(link, now, free, last.initial_prbs);
     if (2 * prbs.count < last.initial_prbs) return std::nullopt;
     // RV 0 can be asked for only by an MCS that names the size.
     const int rv = lte::next_rv(last.block.rv);
     return Repeat{prbs, lte::ul_retransmission_mcs(rv == 0 ? 2 : rv)};
   }
   // The UE may have missed the grant, or may hold the block, so this one names the same size again.
-  const lte::PrbRange prbs = place_pusch(ue.ul_link, now, free, last.prbs.count);
+  const lte::PrbRange prbs = place_pusch(link, now, free, last.prbs.count);
   if (prbs.count != last.prbs.count) return std::nullopt;
   return Repeat{prbs, process.mcs};
 }

@@ -4,7 +4,7 @@
 
 #include <optional>
 
-#include "mac/carrier.h"
+#include "mac/context.h"
 
 namespace ebb::mac {
 
@@ -13,14 +13,15 @@ namespace ebb::mac {
 lte::PrbRange place_pusch(const UlLink& link, lte::Tti now, lte::PrbSet free, int width, bool roam = false);
 
 /// The MCS of a new block that is to hold `bytes`, with room for the control information that may join it.
-McsChoice choose_ul_mcs(const Context& context, const Ue& ue, lte::Tti tti, lte::PrbRange prbs, int bytes,
-                        bool csi_request);
+McsChoice choose_ul_mcs(const Settings& settings, const Ue& ue, const Link& link, lte::Tti tti,
+                        lte::PrbRange prbs, int bytes, std::optional<int> csi_stream);
 
 struct Repeat {
   lte::PrbRange prbs{};
   int mcs = 0;
 };
 /// An adaptive retransmission of the process's block, if `free` has room for one.
-std::optional<Repeat> place_repeat(const Ue& ue, const UlProcess& process, lte::Tti now, lte::PrbSet free);
+std::optional<Repeat> place_repeat(const UlLink& link, const UlProcess& process, lte::Tti now,
+                                   lte::PrbSet free);
 
 }  // namespace ebb::mac

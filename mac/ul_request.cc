@@ -2,6 +2,7 @@
 
 #include "lte/prach.h"
 #include "lte/srs.h"
+#include "mac/csi_reports.h"
 
 namespace ebb::mac {
 namespace {
@@ -13,105 +14,113 @@ bool uses_seat(const Ue* ue, lte::Tti tti) {
   return set_up && ue->alignment.is_aligned(tti - Ledger::kAhead);
 }
 
-bool is_active(const Ue& ue, lte::Tti tti) { return !ue.drx || ue.drx->is_active(tti); }
-
-int report_bits(const Ue& ue, const Expectation& expectation) {
-  const int mode = ue.config.profile.transmission_mode;
-  switch (expectation.report) {
-    case lte::PeriodicReport::cqi:
-      return lte::periodic_cqi_bits(mode, expectation.report_rank);
-    case lte::PeriodicReport::ri:
-      return lte::ri_bits(mode);
-    default:
-      return 0;
-  }
-}
-
 void expect_periodic(const Context& context, UplinkSubframe& uplink) {
-  const Carrier& carrier = context.carrier;
   const lte::Tti tti = uplink.tti();
-  carrier.seating.for_each_sr(tti, [&](int seat) {
+  context.seating.for_each_sr(tti, [&](int seat) {
     const Ue* ue = context.ues.at_seat(seat);
     if (uses_seat(ue, tti)) uplink.expect(ue->rnti).sr_occasion = true;
   });
-  carrier.seating.for_each_csi(tti, [&](int seat) {
+  context.seating.for_each_csi(tti, [&](int seat, int stream) {
     const Ue* ue = context.ues.at_seat(seat);
-    if (!uses_seat(ue, tti)) return;
-    Expectation& expectation = uplink.expect(ue->rnti);
-    expectation.report = lte::periodic_report_due(carrier.cell.duplex, ue->config.resources.csi, tti);
-    expectation.report_rank = ue->dl_link.periodic_rank();
+    if (const auto report = uses_seat(ue, tti) ? due_report(*ue, stream, tti) : std::nullopt)
+      uplink.expect(ue->rnti).report = report;
   });
 }
 
-void describe_pusch(const lte::Cell& cell, const Ue& ue, lte::Tti tti, Expectation& expectation,
-                    BookedPusch& booked) {
-  lte::PuschReception& reception = booked.reception;
+void add_control(const Ue& ue, lte::Tti tti, Expectation& expectation, lte::PuschReception& reception) {
+  const lte::PuschReception::Note& note = reception.note;
+  const auto dai = note.ul_dai ? std::optional(lte::UplinkDai{*note.ul_dai, *note.grant_tti}) : std::nullopt;
+  expectation.pusch_plan = lte::plan_pusch_ack(ue.connection, tti, expectation.window, dai);
+  reception.known_nacks = lte::known_zeros(expectation.pusch_plan, expectation.window);
   lte::UciFormat& uci = reception.pusch.uci;
-  const lte::PuschAck ack =
-      lte::choose_pusch_ack(cell, ue.profile(), tti, expectation.window, reception.note.ul_dai);
-  expectation.pusch_codebook = ack.codebook;
-  reception.known_nacks = lte::known_nacks(ack.codebook, expectation.window);
-  uci = {.ack_bits = ack.codebook.bits(), .ack_bundled = ack.bundled, .beta = ue.config.resources.beta};
-
-  const int mode = ue.profile().transmission_mode;
-  // An aperiodic report displaces a periodic one, and a Msg3 carries neither (TS 36.213 §7.2).
-  if (booked.csi_request) {
-    uci.ri_bits = lte::ri_bits(mode);
-    for (const int rank : {1, 2}) uci.cqi_bits[rank - 1] = lte::aperiodic_cqi_bits(cell.prbs, mode, rank);
-  } else if (is_active(ue, tti) && ue.ul_harq[reception.note.harq].kind != GrantKind::response) {
-    (expectation.report == lte::PeriodicReport::ri ? uci.ri_bits : uci.cqi_bits[0]) =
-        report_bits(ue, expectation);
+  uci.ack_bits = expectation.pusch_plan.bits();
+  uci.ack_bundled = expectation.pusch_plan.bundled;
+  if (expectation.report && expectation.report->certain && uci.cqi_bits[0] == 0) {
+    (expectation.report->kind == lte::PeriodicReport::ri ? uci.ri_bits : uci.cqi_bits[0]) =
+        expectation.report->bits;
   }
 }
 
-void listen(const lte::Cell& cell, const Ue& ue, const lte::PeriodicUci& periodic, Expectation& expectation,
-            lte::UplinkRequest& request) {
-  const auto choice = lte::choose_pucch(cell, ue.profile(), request.tti, expectation.window, periodic);
-  if (!choice || request.pucch.size() + lte::kMaxSelectionChannels > lte::kMaxPucchs) return;
-  for (const PucchOption& option : expectation.options) {
-    if (option.choice.format == choice->format && option.choice.resources == choice->resources) return;
+/// The control information goes on the lowest serving cell that has a PUSCH for it (TS 36.213 §10.1).
+void describe_puschs(const Ue& ue, lte::Tti tti, Expectation& expectation) {
+  for (int place = 0; place < ue.connection.cells.size(); ++place) {
+    const Link& link = ue.link_at(place);
+    const std::optional<int8_t> index = expectation.pusch[link.carrier->index];
+    if (!index) continue;
+    BookedPusch& booked = link.carrier->ledger[tti].pusch[*index];
+    booked.reception.pusch.uci.beta = lte::beta_offsets(ue.connection, place, tti);
+    if (booked.csi_stream) describe_aperiodic(ue, *booked.csi_stream, booked.reception.pusch.uci);
+    const bool is_msg3 =
+        booked.has_block() && link.ul_harq[booked.reception.note.harq].kind == GrantKind::response;
+    if (expectation.uci_carrier || is_msg3) continue;
+    if (lte::carries_uci(ue.connection, place, tti)) {
+      expectation.uci_carrier = link.carrier->index;
+      add_control(ue, tti, expectation, booked.reception);
+    } else if (booked.csi_stream) {
+      expectation.report.reset();  // An aperiodic report displaces a periodic one (§7.2).
+    }
   }
-  expectation.options.push_back({*choice, request.pucch.size()});
-  const uint32_t known_nacks =
-      choice->format == lte::PucchFormat::f3 ? lte::known_nacks(choice->codebook, expectation.window) : 0;
+}
+
+void listen(const Ue& ue, const lte::AckWindow& window, const lte::Periodic& periodic, Expectation& expectation,
+            lte::UplinkRequest& request) {
+  const auto plan = lte::plan_pucch(ue.connection, request.tti, window, periodic);
+  if (!plan || expectation.options.full() ||
+      request.pucch.size() + lte::kMaxSelectionChannels > lte::kMaxPucchs)
+    return;
+  for (const PucchOption& option : expectation.options) {
+    if (option.plan.looks_like(*plan)) return;
+  }
+  expectation.options.push_back({*plan, request.pucch.size()});
   for (int channel = 0; channel < lte::kMaxSelectionChannels; ++channel) {
-    if (!choice->resources[channel]) continue;
-    lte::Pucch& pucch = request.pucch.push_back({choice->pucch(ue.rnti, channel), known_nacks}).pucch;
-    pucch.shortened = lte::is_pucch_shortened(cell, request.tti, pucch.format);
+    if (!plan->resources[channel]) continue;
+    lte::PucchReception& reception = request.pucch.push_back({plan->pucch(ue.rnti, channel)});
+    if (plan->format == lte::PucchFormat::f3) reception.known_nacks = lte::known_zeros(*plan, window);
+    reception.pucch.shortened = lte::is_pucch_shortened(ue.connection.primary(), request.tti, plan->format);
   }
 }
 
 /// Also for a UE with a PUSCH, which uses the PUCCH if it missed its grant.
-void describe_pucch(const lte::Cell& cell, const Ue& ue, Expectation& expectation,
-                    lte::UplinkRequest& request) {
-  const lte::UeResources& resources = ue.config.resources;
-  lte::PeriodicUci periodic{.csi_resource = resources.csi.resource, .csi_bits = report_bits(ue, expectation)};
-  if (expectation.sr_occasion) periodic.sr_resource = resources.sr.resource;
-  listen(cell, ue, periodic, expectation, request);
-  // Whether a UE reports depends on its active time, or on its having its setup, which the eNB cannot be sure
-  // of.
-  if (periodic.csi_bits > 0 && (ue.drx || !ue.is_connected())) {
-    periodic.csi_bits = 0;
-    listen(cell, ue, periodic, expectation, request);
+void describe_pucch(const Ue& ue, Expectation& expectation, lte::UplinkRequest& request) {
+  const lte::AckWindow& window = expectation.window;
+  lte::Periodic periodic{.sr_occasion = expectation.sr_occasion};
+  if (expectation.report) {
+    periodic.csi_stream = expectation.report->stream;
+    periodic.csi_bits = expectation.report->bits;
+  } else if (window.empty() && !expectation.sr_occasion) {
+    return;
   }
+  listen(ue, window, periodic, expectation, request);
+  if (ue.profile().epdcch) {
+    if (const auto twins = lte::through_twins(window)) listen(ue, *twins, periodic, expectation, request);
+  }
+
+  // The eNB cannot be sure of a UE's active time.
+  if (expectation.report && (ue.drx || !expectation.report->certain)) {
+    listen(ue, window, {.sr_occasion = expectation.sr_occasion}, expectation, request);
+  }
+  if (!expectation.sr_occasion) return;
   periodic.sr_positive = true;
-  if (expectation.sr_occasion) listen(cell, ue, periodic, expectation, request);
+  listen(ue, window, periodic, expectation, request);
+  periodic.sr_positive = false;
+  periodic.pattern_missed = true;
+  if (ue.connection.extensions.pattern_ack == lte::PatternAck::resource)
+    listen(ue, window, periodic, expectation, request);
 }
 
 void describe_srs_and_prach(const Context& context, lte::UplinkRequest& request) {
-  const Carrier& carrier = context.carrier;
-  const lte::Cell& cell = carrier.cell;
+  const lte::Cell& cell = context.primary.cell;
   const lte::Tti tti = request.tti;
-  carrier.seating.for_each_srs(tti, [&](int seat) {
+  context.seating.for_each_srs(tti, [&](int seat) {
     const Ue* ue = context.ues.at_seat(seat);
-    if (!uses_seat(ue, tti) || !ue->config.resources.srs || !is_active(*ue, tti)) return;
+    if (!uses_seat(ue, tti) || !ue->config.resources.srs || (ue->drx && !ue->drx->is_active(tti))) return;
     for (const lte::Srs& srs : lte::srs_symbols(cell, ue->rnti, *ue->config.resources.srs, tti)) {
       if (!request.srs.full()) request.srs.push_back(srs);
     }
   });
 
   const lte::PreambleFormat format = lte::preamble_format(cell);
-  const lte::Pattern pattern = carrier.patterns.at(tti);
+  const lte::Pattern pattern = context.primary.pattern;
   if (format.number == 4 ? pattern.is_special(tti) : pattern.has_uplink(tti + format.subframes - 1)) {
     request.prach = lte::prach_occasions(cell, tti);
   }
@@ -119,26 +128,35 @@ void describe_srs_and_prach(const Context& context, lte::UplinkRequest& request)
 
 }  // namespace
 
-void write_uplink_request(const Context& context, lte::Tti tti, lte::UplinkRequest& request) {
-  Carrier& carrier = context.carrier;
-  request.tti = tti;
-  request.pusch.clear();
-  request.pucch.clear();
-  request.srs.clear();
-  request.prach.clear();
-  describe_srs_and_prach(context, request);
+void write_uplink_requests(const Context& context, std::span<Carrier* const> carriers, std::span<Plan> plans) {
+  const lte::Tti tti = context.primary.now;
+  for (Plan& plan : plans) {
+    plan.uplink.tti = tti;
+    plan.uplink.pusch.clear();
+    plan.uplink.pucch.clear();
+    plan.uplink.srs.clear();
+    plan.uplink.prach.clear();
+  }
+  describe_srs_and_prach(context, plans[0].uplink);
 
-  UplinkSubframe& uplink = carrier.ledger[tti];
+  UplinkSubframe& uplink = context.primary.ledger[tti];
   expect_periodic(context, uplink);
   for (Expectation& expectation : uplink.expectations()) {
     const Ue* ue = context.ues.find(expectation.rnti);
     if (ue == nullptr) continue;
-    if (expectation.pusch)
-      describe_pusch(carrier.cell, *ue, tti, expectation, uplink.pusch[*expectation.pusch]);
-    describe_pucch(carrier.cell, *ue, expectation, request);
+    describe_puschs(*ue, tti, expectation);
+    describe_pucch(*ue, expectation, plans[0].uplink);
+    expectation.awaited = expectation.uci_carrier.value_or(0) == 0 ? 1 : 2;
   }
-  for (const BookedPusch& booked : uplink.pusch) request.pusch.push_back(booked.reception);
-  uplink.settled = uplink.expectations().empty();
+  for (Carrier* carrier : carriers) {
+    UplinkSubframe& booked = carrier->ledger[tti];
+    for (const BookedPusch& pusch : booked.pusch) plans[carrier->index].uplink.pusch.push_back(pusch.reception);
+    booked.settled = booked.pusch.empty() && booked.expectations().empty();
+  }
+  if (context.primary.pattern.has_uplink(tti)) {
+    ++context.stats.uplink_subframes;
+    context.stats.pucch_prbs += uplink.pucch_prbs().count();
+  }
 }
 
 }  // namespace ebb::mac

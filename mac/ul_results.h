@@ -11,20 +11,21 @@ class UlResults {
   UlResults(const Context& context, RandomAccess& random_access)
       : context_(context), random_access_(random_access) {}
 
-  void receive(const lte::UplinkRequest& request, const lte::UplinkIndication& indication);
+  void receive(Carrier& carrier, const lte::UplinkRequest& request, const lte::UplinkIndication& indication);
   /// For a subframe whose results never came: all that it held has to be sent again.
-  void give_up(lte::Tti tti);
+  void give_up(Carrier& carrier, lte::Tti tti);
 
  private:
-  void read_pusch(Ue& ue, lte::Tti tti, Expectation& expectation, const BookedPusch& booked,
-                  const lte::PuschResult& result);
-  /// Returns whether the UE was heard.
-  bool read_pucch(Ue& ue, lte::Tti tti, Expectation& expectation, const lte::UplinkIndication& indication);
-  void read_acks(Ue& ue, lte::Tti tti, Expectation& expectation, const lte::AckCodebook& codebook,
-                 const lte::Selection& received);
-  void settle_block(Ue& ue, lte::Tti tti, const BookedPusch& booked, const lte::PuschResult& result,
+  /// `indication` is null where the results are given up.
+  void settle(Carrier& carrier, lte::Tti tti, const lte::UplinkIndication* indication);
+  void read_sounding(lte::Tti tti, const lte::Srs& srs, const lte::SrsResult& result) const;
+  void read_pusch(Ue& ue, Link& link, lte::Tti tti, Expectation& expectation, const BookedPusch& booked,
+                  const lte::PuschResult& result) const;
+  /// Once the PUCCH and the PUSCH that may have taken its place are both in.
+  void conclude(Ue& ue, lte::Tti tti, Expectation& expectation) const;
+  void settle_block(Ue& ue, Link& link, lte::Tti tti, const BookedPusch& booked, const lte::PuschResult& result,
                     std::span<const uint8_t> block);
-  void read_block(Ue& ue, lte::Tti tti, const UlProcess& process, std::span<const uint8_t> block);
+  void read_block(Ue& ue, Link& link, lte::Tti tti, const UlProcess& process, std::span<const uint8_t> block);
 
   Context context_;
   RandomAccess& random_access_;

@@ -1,21 +1,22 @@
 #pragma once
 
+#include "mac/csi_reports.h"
 #include "mac/shortlist.h"
 #include "mac/ul_grants.h"
 
 namespace ebb::mac {
 
-/// Fills one uplink subframe: retransmissions, then reports that go alone, then new blocks.
+/// Fills one uplink subframe for the UEs that `control` schedules: retransmissions, then reports that go alone,
+/// then new blocks.
 class UlScheduler {
  public:
-  UlScheduler(const Context& context, UlGrants& grants) : context_(context), grants_(grants) {}
+  UlScheduler(const Context& context, Carrier& control, UlGrants& grants)
+      : context_(context), carrier_(context.carrier), control_(control), grants_(grants) {}
 
   /// Also for a target that is not open, since the blocks that wait for it grow older.
-  void wish(lte::Tti now, const UlTarget& target);
+  void wish(const UlTarget& target);
   /// Once the downlink has booked its PUCCH resources.
-  void send(Subframe& subframe);
-  /// Last of all: a PHICH is a NACK only where the PRBs were booked again. Any other block is done, or held.
-  void send_phichs(Subframe& subframe) const;
+  void send();
 
  private:
   static constexpr int kMaxRepeats = 16;
@@ -24,28 +25,35 @@ class UlScheduler {
 
   struct Candidate {
     Ue* ue = nullptr;
+    Link* link = nullptr;
     int bytes = 0;
-    bool wants_report = false;
+    std::optional<int> csi_stream{};
     Claim claim{};
     ControlAllocator::Ticket ticket = ControlAllocator::kRefused;
   };
 
-  void consider(lte::Tti now, Ue& ue);
-  void consider_repeat(lte::Tti now, Ue& ue);
-  void consider_new(lte::Tti now, Ue& ue);
-  bool is_csi_in_doubt(const Ue& ue) const;
-  bool may_repeat_in_place(const Ue& ue) const;
-  ControlAllocator::Ticket ask(const Ue& ue);
+  lte::PrbSet usable_prbs(lte::Tti first_unplanned) const;
+  void consider(Ue& ue);
+  void consider_repeat(Candidate candidate);
+  void consider_new(Candidate candidate);
+  /// Returns whether the UE needs a block for the sake of a report.
+  bool consider_report(Candidate& candidate, bool has_block);
+  bool may_repeat_in_place(const Candidate& repeat) const;
+  ControlAllocator::Ticket ask(const Candidate& candidate);
   void share_among_chosen();
 
-  void repeat_in_place(Ue& ue);
-  void repeat_by_grant(Subframe& subframe, Ue& ue, lte::CceRange cces);
-  void send_report(Subframe& subframe, Ue& ue, lte::CceRange cces);
-  void send_new_blocks(Subframe& subframe);
-  void send_new_block(Subframe& subframe, const Candidate& candidate, lte::PrbRange prbs);
-  void grant(Subframe& subframe, Ue& ue, lte::Rnti rnti, lte::PrbRange prbs, lte::Dci dci, lte::CceRange cces);
+  void repeat_in_place(const Candidate& repeat);
+  void repeat_by_grant(const Candidate& repeat);
+  void send_report(const Candidate& report);
+  void send_new_blocks();
+  void send_new_block(const Candidate& candidate, lte::PrbRange prbs);
+  /// The grant but for its block; none if it has no place or no PHICH.
+  std::optional<UlGrant> grant_of(const Candidate& candidate, lte::PrbRange prbs) const;
+  void send_grant(const Candidate& candidate, lte::PrbRange prbs, const UlGrant& grant);
 
   Context context_;
+  Carrier& carrier_;
+  Carrier& control_;
   UlGrants& grants_;
   UlTarget target_{};
   lte::PrbSet free_{};

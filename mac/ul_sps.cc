@@ -5,6 +5,7 @@
 #include "lte/prach.h"
 #include "lte/resource_elements.h"
 #include "lte/sps.h"
+#include "mac/csi_reports.h"
 #include "mac/prb_runs.h"
 
 namespace ebb::mac {
@@ -27,7 +28,7 @@ std::optional<SpsGrant> size_grant(const lte::Cell& cell, const Ue& ue, int byte
     if (block.bytes() < bytes) continue;
     grant = {.prbs = {0, width}, .mcs = mcs, .bytes = block.bytes()};
     if (mcs == 0 ||
-        is_decodable(block, lte::pusch_elements(cell, width, true), ue.ul_link.level_db() - kCautionDb))
+        is_decodable(block, lte::pusch_elements(cell, width, true), ue.primary().ul[0].level_db() - kCautionDb))
       break;
   }
   return grant;
@@ -35,8 +36,8 @@ std::optional<SpsGrant> size_grant(const lte::Cell& cell, const Ue& ue, int byte
 
 }  // namespace
 
-void UlSps::wish(lte::Tti now, const UlTargets& targets) {
-  Carrier& carrier = context_.carrier;
+void UlSps::wish(const UlTargets& targets) {
+  const lte::Tti now = carrier_.now;
   occasions_.clear();
   for (Ue* ue : context_.ues.all()) {
     if (!ue->is_connected() || !ue->config.profile.ul_sps) continue;
@@ -44,43 +45,38 @@ void UlSps::wish(lte::Tti now, const UlTargets& targets) {
     // A UE whose timeAlignmentTimer runs out clears its grants (TS 36.321 §5.2).
     if (!ue->alignment.is_aligned(now)) grant.state = State::off;
     const lte::Tti opened = now + Ledger::kAhead;
-    if (grant.is_on() && (opened - grant.next) % grant.interval == 0)
-      carrier.ledger[opened].reserve(grant.prbs);
+    if (grant.is_on() && (opened - grant.next) % grant.interval == 0) reserve(*ue, opened);
 
     for (const UlTarget& target : targets) {
       if (!grant.is_on() && target.open) try_to_activate(*ue, now, target);
       if (!is_occasion(*ue, target.tti)) continue;
       Occasion& occasion = occasions_.push_back({ue, target});
       if (grant.state == State::activating && target.open && ue->is_awake(now)) {
-        const int level = ue->dl_link.aggregation_level(carrier.dci_size(lte::DciFormat::f0));
-        occasion.ticket = carrier.control.add({ue->rnti, Wish::Space::either, level, rank::kStanding});
+        occasion.ticket = carrier_.control.add({rank::kStanding, ue, &ue->primary(), lte::DciFormat::f0});
       }
     }
   }
 }
 
 void UlSps::try_to_activate(Ue& ue, lte::Tti now, const UlTarget& target) {
-  Carrier& carrier = context_.carrier;
-  const lte::Cell& cell = carrier.cell;
+  const lte::Cell& cell = carrier_.cell;
   const lte::Tti start = target.tti;
   if ((ue.ul_backlog.bytes() == 0 && !ue.ul_backlog.is_requested()) || now < ue.ul_sps.next) return;
   if (!lte::is_fixed_uplink(cell, start) || !ue.is_awake(now) || !ue.alignment.is_aligned(now)) return;
-  if (ue.ul_harq[target.process].state != UlProcess::State::idle) return;
-  if (ue.drx &&
-      lte::periodic_report_due(cell.duplex, ue.config.resources.csi, start) != lte::PeriodicReport::none)
-    return;
+  if (ue.primary().ul_harq[target.process].state != UlProcess::State::idle) return;
+  if (ue.drx && due_report(ue, start)) return;
   ue.ul_sps.next = now + kRetryMs;
 
   const lte::SpsConfig& config = *ue.config.profile.ul_sps;
   const int interval = lte::sps_interval(cell, config.interval_ms);
   // Clear of every PRACH, and of the edges that the PUCCH is likely to grow into.
   const int edge = cell.prbs / 6;
-  lte::PrbSet free = carrier.pusch_prbs(start, now) & lte::PrbSet({edge, cell.prbs - 2 * edge});
+  lte::PrbSet free = context_.pusch_prbs(start, now) & lte::PrbSet({edge, cell.prbs - 2 * edge});
   for (int n = 1; n < 2 * lte::kSubframesPerFrame; ++n) {
     if (cell.pattern().has_uplink(start + n * interval)) free -= lte::prach_prbs(cell, start + n * interval);
   }
   for (lte::Tti tti = start + interval; tti <= now + Ledger::kAhead; tti = tti + interval)
-    free = free & carrier.ledger[tti].free_prbs();
+    free = free & carrier_.ledger[tti].free_prbs();
   lte::Bounded<lte::PhichResource, kMaxOccasions> phichs;
   for (const Ue* other : context_.ues.all()) {
     if (!other->ul_sps.meets(start, interval)) continue;
@@ -91,10 +87,10 @@ void UlSps::try_to_activate(Ue& ue, lte::Tti now, const UlTarget& target) {
 
   const lte::PrbRange run = widest_run(free);
   std::optional<SpsGrant> grant =
-      size_grant(cell, ue, config.bytes, std::min(run.count, ue.ul_link.most_prbs()));
-  if (!grant || !carrier.ledger[start].takes_pusch()) return;
+      size_grant(cell, ue, config.bytes, std::min(run.count, ue.primary().ul[0].most_prbs()));
+  if (!grant || !carrier_.ledger[start].takes_pusch()) return;
   const auto has_own_phich = [&](int prb) {
-    return carrier.ledger[start].is_phich_free(prb, 0) &&
+    return is_phich_free(ue, ue.primary(), start, prb, 0) &&
            std::find(phichs.begin(), phichs.end(), lte::phich_resource(cell, start, prb, 0)) == phichs.end();
   };
   grant->prbs.start = run.end() - grant->prbs.count;
@@ -105,35 +101,38 @@ void UlSps::try_to_activate(Ue& ue, lte::Tti now, const UlTarget& target) {
   ue.ul_sps.state = State::activating;
   ue.ul_sps.next = start;
   ue.ul_sps.interval = interval;
-  for (lte::Tti tti = start; tti <= now + Ledger::kAhead; tti = tti + interval)
-    carrier.ledger[tti].reserve(grant->prbs);
+  for (lte::Tti tti = start; tti <= now + Ledger::kAhead; tti = tti + interval) reserve(ue, tti);
 }
 
-void UlSps::send(Subframe& subframe) {
+void UlSps::reserve(const Ue& ue, lte::Tti tti) const {
+  carrier_.ledger[tti].reserve(ue.ul_sps.prbs);
+  carrier_.phichs.take(lte::phich_place(ue.connection, 0, tti, ue.ul_sps.prbs.start, 0));
+}
+
+void UlSps::send(UlGrants& grants) {
   for (const Occasion& occasion : occasions_) {
-    if (occasion.target.open) send(subframe, occasion);
+    if (occasion.target.open) send(occasion, grants);
     occasion.ue->ul_sps.next = occasion.target.tti + occasion.ue->ul_sps.interval;
   }
 }
 
-void UlSps::send(Subframe& subframe, const Occasion& occasion) {
-  Carrier& carrier = context_.carrier;
-  const lte::Cell& cell = carrier.cell;
+void UlSps::send(const Occasion& occasion, UlGrants& grants) const {
+  const lte::Cell& cell = carrier_.cell;
   const lte::Tti tti = occasion.target.tti;
   Ue& ue = *occasion.ue;
-  const Expectation* expectation = carrier.ledger[tti].find(ue.rnti);
-  if (expectation != nullptr && expectation->pusch) return;
+  const Expectation* expectation = carrier_.ledger[tti].find(ue.rnti);
+  if (expectation != nullptr && expectation->pusch[0]) return;
 
   const SpsGrant& grant = ue.ul_sps;
   const lte::Rnti rnti = ue.config.resources.sps_rnti;
   const lte::Dci dci =
       lte::sps_activation(lte::DciFormat::f0, lte::allocate_range(cell.prbs, grant.prbs), grant.mcs);
-  load_block(cell, ue, GrantKind::sps, tti, grant.bytes);
-  if (const auto cces = carrier.control.cces(occasion.ticket))
-    return grants_.send(subframe, ue, rnti, tti, dci, *cces);
-  book_pusch(carrier, ue, tti,
-             *lte::pusch_of(cell, dci, {rnti, tti, ue.profile().ul_qam64, sounds(cell, ue, tti)}),
-             std::nullopt);
+  Link& link = ue.primary();
+  load_block(ue, link, GrantKind::sps, tti, grant.bytes);
+  if (const auto placement = carrier_.control.placement(occasion.ticket))
+    return grants.send(ue, link, {rnti, tti, dci, *placement});
+  book_pusch(ue, link, tti,
+             *lte::pusch_of(cell, dci, {rnti, tti, ue.profile().ul_qam64, sounds(ue, link, tti)}), nullptr);
 }
 
 void UlSps::on_occasion(Ue& ue, bool detected) {

@@ -8,12 +8,12 @@ namespace ebb::mac {
 /// reports data, and ends by the implicit release.
 class UlSps {
  public:
-  UlSps(const Context& context, UlGrants& grants) : context_(context), grants_(grants) {}
+  explicit UlSps(const Context& context) : context_(context), carrier_(context.carrier) {}
 
   /// Before the dynamic grants, so that the PRBs of a new grant are kept from them.
-  void wish(lte::Tti now, const UlTargets& targets);
+  void wish(const UlTargets& targets);
   /// After them, since a dynamic grant takes the place of an occasion.
-  void send(Subframe& subframe);
+  void send(UlGrants& grants);
 
   static bool is_occasion(const Ue& ue, lte::Tti tti) { return ue.ul_sps.is_on() && ue.ul_sps.next == tti; }
   /// What came of a block's first transmission in an occasion.
@@ -31,10 +31,11 @@ class UlSps {
   };
 
   void try_to_activate(Ue& ue, lte::Tti now, const UlTarget& target);
-  void send(Subframe& subframe, const Occasion& occasion);
+  void reserve(const Ue& ue, lte::Tti tti) const;
+  void send(const Occasion& occasion, UlGrants& grants) const;
 
   Context context_;
-  UlGrants& grants_;
+  Carrier& carrier_;
   lte::Bounded<Occasion, 2 * kMaxOccasions> occasions_;
 };
 

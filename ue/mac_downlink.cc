@@ -214,7 +214,13 @@ lte::AckItem* Mac::acknowledge(const lte::Connection& connection, int cell, lte:
     return nullptr;
   if (window.empty()) feedback.for_msg4 = &connection == &initial_;
 
-  lte::AckSource source{.cell = cell, .tti = tti, .cces = cces, .tpc = dci.tpc, .aro = dci.aro};
+  lte::AckSource source{.cell = cell,
+                        .tti = tti,
+                        .cces = cces,
+                        .tpc = dci.tpc,
+                        .aro = dci.aro,
+                        .c_rnti = c_rnti_,
+                        .special = primary().receiver.is_special()};
   if (cces) {
     source.count = lte::dai_count(connection, window, cell, tti, dci.dai);
     if (tpc_is_power && !lte::tpc_picks_resource(connection, cell, tti, source.count, cces->set.has_value())) {

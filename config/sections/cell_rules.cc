@@ -274,6 +274,9 @@ void settle_layout(const Rules& rules, Cell& cell, const lte::Population& popula
   rules.fill(cell.pucch.n_rb_cqi, lte::auto_n_rb_cqi(cell, population));
   rules.fill(cell.pucch.n1_an, lte::auto_n1_an(cell, population));
   rules.fill(cell.pucch.nka_an, lte::auto_nka_an(cell));
+  for (int set = 0; cell.epdcch && set < cell.epdcch->sets.size(); ++set) {
+    rules.fill(cell.epdcch->sets[set].pucch_offset, lte::auto_epdcch_offset(cell, set));
+  }
   rules.fill(cell.prach.frequency_offset, lte::auto_prach_offset(cell, population));
   rules.require(
       cell.prach.frequency_offset, [&] { return prach_fits(cell); },

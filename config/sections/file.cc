@@ -48,12 +48,10 @@ void settle_ues(Rules& rules, FileEntries& file) {
 lte::Population settle_population(const Rules& rules, sim::Scenario& scenario) {
   mac::Settings& mac = scenario.mac;
   rules.fill(mac.max_ues, std::clamp(static_cast<int>(scenario.ues.size()), mac.max_ues, mac::kUeLimit));
-  for (const sim::UeSetup& ue : scenario.ues) {
-    const lte::UeProfile& profile = ue.settings.profile;
-    if (profile.ack_mode == lte::AckMode::format3 && mac.format3_ues < mac.max_ues) ++mac.format3_ues;
-    if (profile.dl_sps && mac.dl_sps_ues < mac.max_ues) ++mac.dl_sps_ues;
-  }
-  return {mac.max_ues, mac.format3_ues, mac.dl_sps_ues};
+  std::vector<lte::UeProfile> profiles;
+  profiles.reserve(scenario.ues.size());
+  for (const sim::UeSetup& ue : scenario.ues) profiles.push_back(ue.settings.profile);
+  return mac.population = lte::population_of(scenario.cells, profiles, mac.max_ues);
 }
 
 void check_fixed_mcs(const Rules& rules, sim::Scenario& scenario) {

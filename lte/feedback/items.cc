@@ -1,5 +1,6 @@
 // The DAI of a downlink DCI, and the PUCCH resources that it leads to.
 
+#include "lte/epdcch.h"
 #include "lte/feedback.h"
 #include "lte/feedback/flexible_resources.h"
 #include "lte/feedback/virtual_windows.h"
@@ -50,6 +51,13 @@ void add_implicit(const Lanes& lanes, const AckSource& source, const CceRange& c
     if (second) item.resources.push_back(connection.resources.flexible_ack[source.tpc ^ 1]);
   } else if (!cces.set) {
     add(item.resources, resource_of_cce(connection, source.tti, cces.first).value_or(0), second);
+  } else {
+    const auto resource_of = [&](const CceRange& ecces) {
+      return epdcch_resource(connection, {source.tti, source.special, ecces, source.c_rnti, source.aro});
+    };
+    add(item.resources, resource_of(cces), second);
+    item.has_twin = source.twin && connection.extensions.epdcch_tie_break == EpdcchTieBreak::listen_to_both;
+    if (item.has_twin) add(item.resources, resource_of(*source.twin), second);
   }
 }
 

@@ -79,8 +79,8 @@ TEST(CellFile, FillsEveryLayersSettings) {
   EXPECT_EQ(cell.pucch.n1_an, 40);
   EXPECT_GT(cell.pucch.nka_an, 40);
   EXPECT_THAT(scenario.mac.patterns, ElementsAre(ElementsAre(0, 4)));
-  EXPECT_EQ(scenario.mac.format3_ues, 2);
-  EXPECT_EQ(scenario.mac.dl_sps_ues, 1);
+  EXPECT_EQ(scenario.mac.population.format3_ues, 2);
+  EXPECT_EQ(scenario.mac.population.dl_sps_ues, 1);
   EXPECT_EQ(scenario.radio.args, "type=b200");
   ASSERT_EQ(scenario.ues.size(), 3U);
   EXPECT_EQ(scenario.ues[1].channel.snr_db, 12.5F);

@@ -189,7 +189,7 @@ TEST(PucchLayout, DedicatedResourcesMovePastTheImplicitOnesWhereThereIsNoRoomBef
   Cell cell = tdd_cell(1);
   cell.pucch.n1_an = 0;
   const int last_cce = cce_count(cell, Tti(5), 3) - 1;
-  EXPECT_GT(pucch_layout(cell, {}).first_sr, implicit_resource(cell, Tti(5), Tti(12), last_cce));
+  EXPECT_GT(pucch_layout(cell, {}).requests.first, implicit_resource(cell, Tti(5), Tti(12), last_cce));
   cell.pucch.n_rb_cqi = 0;
   EXPECT_EQ(check_layout(cell, {}).value().key, "pucch.n_rb_cqi");
 }
