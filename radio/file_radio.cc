@@ -84,8 +84,14 @@ class FileRadio final : public Radio {
 
 }  // namespace
 
-std::unique_ptr<Radio> open_file(const FileSettings& settings, const Station& station) {
-  return std::make_unique<FileRadio>(settings, station);
+Radios open_file(const FileSettings& settings, const Stations& stations) {
+  Radios radios;
+  for (const Station& station : stations) {
+    const FileSettings own{carrier_recording(settings.rx, station.carrier),
+                           carrier_recording(settings.tx, station.carrier), settings.loop};
+    radios.push_back(std::make_unique<FileRadio>(own, station));
+  }
+  return radios;
 }
 
 }  // namespace ebb::radio

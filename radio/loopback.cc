@@ -18,7 +18,7 @@ class Clock {
  public:
   Clock(int sample_rate, Pace pace) : rate_(sample_rate), paced_(pace == Pace::wall_clock) {}
 
-  /// The first call sets the zero.
+  /// The first call in the process sets the zero, so that carriers agree.
   int64_t start() {
     if (!paced_) return 0;
     int64_t unset = 0;
@@ -46,7 +46,7 @@ class Clock {
 
   int64_t rate_;
   bool paced_;
-  std::atomic<int64_t> origin_ns_{0};
+  static inline std::atomic<int64_t> origin_ns_{0};
 };
 
 /// What both kinds of end do alike.

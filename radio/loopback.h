@@ -14,7 +14,7 @@ enum class Pace {
   /// Nothing waits and nothing is late: the caller sees to it that samples are sent before they are received.
   /// Then one seed gives the same samples on any threads. start() may be left out, and any time asked for.
   lockstep,
-  /// The sample counter follows the wall clock from the eNB's start(), as a device's would.
+  /// The sample counter follows the wall clock as a device's would, from the process's first start().
   wall_clock,
 };
 

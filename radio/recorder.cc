@@ -34,12 +34,14 @@ struct Recorder::Tapes {
   std::atomic<int64_t> origin{kUnset};
 };
 
-Recorder::Recorder(Radio& radio, const lte::Cell& cell, const std::string& name, Backlog backlog)
+Recorder::Recorder(Radio& radio, const lte::Cell& cell, const std::string& name, Backlog backlog, int carrier)
     : radio_(radio),
-      tapes_(new Tapes{.downlink{name + "-dl", describe(cell, cell.ports, "Downlink"), backlog},
-                       .uplink{name + "-ul", describe(cell, cell.rx_antennas, "Uplink"), backlog},
-                       .frame = lte::kSubframesPerFrame * cell.samples_per_subframe(),
-                       .uplink_lead = uplink_lead(cell)}) {}
+      tapes_(new Tapes{
+          .downlink{carrier_recording(name + "-dl", carrier), describe(cell, cell.ports, "Downlink"), backlog},
+          .uplink{carrier_recording(name + "-ul", carrier), describe(cell, cell.rx_antennas, "Uplink"),
+                  backlog},
+          .frame = lte::kSubframesPerFrame * cell.samples_per_subframe(),
+          .uplink_lead = uplink_lead(cell)}) {}
 
 Recorder::~Recorder() = default;
 

@@ -19,8 +19,8 @@ enum class Backlog {
 /// writes the files, and stop() completes them.
 class Recorder final : public Radio {
  public:
-  /// Throws std::invalid_argument if the files cannot be made.
-  Recorder(Radio& radio, const lte::Cell& cell, const std::string& name, Backlog backlog);
+  /// A secondary carrier's names end in its number. Throws std::invalid_argument if the files cannot be made.
+  Recorder(Radio& radio, const lte::Cell& cell, const std::string& name, Backlog backlog, int carrier = 0);
   ~Recorder() override;
 
   int64_t start() override;

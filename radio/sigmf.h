@@ -50,6 +50,9 @@ struct Recording {
 /// All of a recording at once.
 Recording read_recording(const std::string& name, std::optional<double> sample_rate = {});
 
+/// `name` for the primary carrier, and NAME-1, NAME-2 and so on for the others. No name stays none.
+std::string carrier_recording(const std::string& name, int carrier);
+
 /// Whether both names lead to one recording that exists.
 bool same_recording(const std::string& name, const std::string& other);
 

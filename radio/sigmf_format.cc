@@ -38,6 +38,10 @@ int64_t count_or_zero(const Json& value) {
 std::string meta_path(const std::string& name) { return stem(name) + ".sigmf-meta"; }
 std::string data_path(const std::string& name) { return stem(name) + ".sigmf-data"; }
 
+std::string carrier_recording(const std::string& name, int carrier) {
+  return carrier == 0 || name.empty() ? name : stem(name) + "-" + std::to_string(carrier);
+}
+
 void reject(const std::string& path, const std::string& why) { throw std::invalid_argument(path + ": " + why); }
 void fail_io(const std::string& path) { throw Error(path + ": " + std::generic_category().message(errno)); }
 

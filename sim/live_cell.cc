@@ -2,14 +2,24 @@
 
 namespace ebb::sim {
 
-LiveCell::LiveCell(const Scenario& scenario, radio::Radio& radio, const Options& options)
+namespace {
+
+std::vector<enb::Carrier> carriers_of(const Scenario& scenario, const std::vector<radio::Radio*>& radios) {
+  std::vector<enb::Carrier> carriers(radios.size());
+  for (size_t i = 0; i < radios.size(); ++i) carriers[i] = {scenario.cells[i], radios[i]};
+  return carriers;
+}
+
+}  // namespace
+
+LiveCell::LiveCell(const Scenario& scenario, const std::vector<radio::Radio*>& radios, const Options& options)
     : scenario_(scenario),
       observers_(options.observers),
       upper_(scenario.cells[0], subscribers_of(scenario), scenario.seed),
       mac_(scenario.mac, scenario.cells, upper_),
       workers_(options.threads, options.timing == enb::Timing::real_time ? enb::Workers::Caller::waits
                                                                          : enb::Workers::Caller::helps),
-      enb_(std::array{enb::Carrier{scenario.cells[0], &radio}}, mac_, workers_,
+      enb_(carriers_of(scenario, radios), mac_, workers_,
            {.timing = options.timing, .ue_slots = mac::ue_slots(scenario.mac), .observer = this}),
       pattern_(scenario.cells[0].pattern()) {
   upper_.attach(mac_);

@@ -9,7 +9,7 @@
 
 namespace ebb::sim {
 
-/// A scenario's eNB on a radio of its own, knowing nothing of its UEs but what comes over the air.
+/// A scenario's eNB on radios of its own, knowing nothing of its UEs but what comes over the air.
 class LiveCell final : private enb::Observer {
  public:
   struct Options {
@@ -28,8 +28,8 @@ class LiveCell final : private enb::Observer {
     int64_t late_subframes = 0;
   };
 
-  /// The scenario has one cell. It, the radio and the observers must outlive this.
-  LiveCell(const Scenario& scenario, radio::Radio& radio, const Options& options);
+  /// One radio a cell. They, the scenario and the observers must outlive this.
+  LiveCell(const Scenario& scenario, const std::vector<radio::Radio*>& radios, const Options& options);
 
   /// As Enb::run().
   radio::Fault run(int64_t subframes, const std::atomic<bool>& stop) { return enb_.run(subframes, stop); }

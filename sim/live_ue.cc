@@ -1,15 +1,31 @@
 #include "sim/live_ue.h"
 
+#include <algorithm>
+
 #include "ue/sample_phy.h"
 
 namespace ebb::sim {
 
-LiveUe::LiveUe(const Scenario& scenario, int index, uint64_t seed, radio::Radio& radio)
-    : radio_(radio),
-      phy_(ue::make_sample_phy(scenario.cells[0], scenario.ues[index].settings.rx_antennas, radio_)),
-      ue_(scenario.cells[0], scenario.ues[index].settings, index, seed, *phy_) {}
+LiveUe::LiveUe(const Scenario& scenario, int index, uint64_t seed, const std::vector<radio::Radio*>& radios)
+    : ue_(scenario.cells, scenario.ues[index].settings, index, seed,
+          make_phys(scenario, scenario.ues[index].settings, radios)) {}
 
-void LiveUe::start() { radio_.start(); }
+std::vector<ue::Phy*> LiveUe::make_phys(const Scenario& scenario, const ue::Settings& settings,
+                                        const std::vector<radio::Radio*>& radios) {
+  std::vector<ue::Phy*> phys;
+  for (const int carrier : settings.profile.carriers) {
+    const lte::Cell& cell = scenario.cells[carrier];
+    radios_.emplace_back(*radios[phys.size()], cell.samples_per_subframe());
+    phys.push_back(phys_.emplace_back(ue::make_sample_phy(cell, settings.rx_antennas, radios_.back())).get());
+  }
+  return phys;
+}
+
+void LiveUe::start() {
+  int64_t zero = 0;
+  for (FromZero& radio : radios_) zero = std::max(zero, radio.start());
+  for (FromZero& radio : radios_) radio.set_zero(zero);
+}
 
 bool LiveUe::step() {
   if (!ue_.step()) return false;
@@ -19,11 +35,6 @@ bool LiveUe::step() {
   state_ = ue_.state();
   ++subframes_;
   return true;
-}
-
-int64_t LiveUe::FromZero::start() {
-  zero_ = radio_.start();
-  return 0;
 }
 
 radio::Reception LiveUe::FromZero::receive(int64_t time, radio::Buffers channels) {

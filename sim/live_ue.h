@@ -2,7 +2,9 @@
 
 #include <atomic>
 #include <cstdint>
+#include <deque>
 #include <memory>
+#include <vector>
 
 #include "radio/radio.h"
 #include "sim/settings.h"
@@ -10,7 +12,7 @@
 
 namespace ebb::sim {
 
-/// One of a scenario's software UEs, on a radio of its own.
+/// One of a scenario's software UEs, on radios of its own.
 class LiveUe {
  public:
   struct Status {
@@ -20,12 +22,12 @@ class LiveUe {
     int64_t ul_bits = 0;  ///< Sent for the first time.
   };
 
-  /// It leaves the radio alone until start().
-  LiveUe(const Scenario& scenario, int index, uint64_t seed, radio::Radio& radio);
+  /// One radio for each of the UE's carriers. It leaves them alone until start().
+  LiveUe(const Scenario& scenario, int index, uint64_t seed, const std::vector<radio::Radio*>& radios);
 
-  /// Starts the radio. Throws radio::Error.
+  /// Starts the radios. Throws radio::Error.
   void start();
-  /// Lives through one millisecond. False once the radio has ended or is lost.
+  /// Lives through one millisecond. False once a radio has ended or is lost.
   bool step();
 
   /// Safe from any thread.
@@ -36,18 +38,24 @@ class LiveUe {
   /// Makes the counter start at zero, so that the PHY can be built before the radio's clock runs.
   class FromZero final : public radio::Radio {
    public:
-    explicit FromZero(radio::Radio& radio) : radio_(radio) {}
-    int64_t start() override;
+    FromZero(radio::Radio& radio, int subframe) : radio_(radio), subframe_(subframe) {}
+    /// Returns the first whole millisecond.
+    int64_t start() override { return (radio_.start() + subframe_ - 1) / subframe_; }
+    void set_zero(int64_t millisecond) { zero_ = millisecond * subframe_; }
     radio::Reception receive(int64_t time, radio::Buffers channels) override;
     radio::Fault transmit(int64_t time, radio::ConstBuffers channels, radio::Burst burst) override;
 
    private:
     radio::Radio& radio_;
+    int subframe_;
     int64_t zero_ = 0;
   };
 
-  FromZero radio_;
-  std::unique_ptr<ue::Phy> phy_;
+  std::vector<ue::Phy*> make_phys(const Scenario& scenario, const ue::Settings& settings,
+                                  const std::vector<radio::Radio*>& radios);
+
+  std::deque<FromZero> radios_;
+  std::vector<std::unique_ptr<ue::Phy>> phys_;
   ue::Ue ue_;
   std::atomic<int64_t> subframes_{0};
   std::atomic<ue::State> state_{ue::State::off};

@@ -36,8 +36,23 @@ radio::RealTime prepare_host(const radio::Settings& settings);
 /// RealTime::engage(), and the one warning.
 void engage(radio::RealTime& host);
 
-/// Any radio but the loopback, for the eNB or for one of the scenario's UEs.
-std::unique_ptr<radio::Radio> open_radio(const sim::Scenario& scenario, std::optional<int> ue);
+/// On any driver but the loopback, for each carrier of the eNB or of one of the scenario's UEs.
+radio::Radios open_radios(const sim::Scenario& scenario, std::optional<int> ue);
+
+/// The radios of one end, taken together.
+struct RadioSet {
+  RadioSet() = default;
+  explicit RadioSet(const radio::Radios& owned);
+
+  /// Stops every one, even if another fails.
+  void stop();
+  /// Throws what went wrong: that a radio was lost, or else that stop() could not complete a file.
+  void check() const;
+  radio::Counters counters() const;
+
+  std::vector<radio::Radio*> each{};
+  std::string stop_failure{};
+};
 
 /// From now on the first SIGINT or SIGTERM sets the flag, and a second of the kind ends the process.
 std::atomic<bool>& stop_on_signals();

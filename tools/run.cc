@@ -4,6 +4,7 @@
 #include <stdexcept>
 
 #include "enb/trace.h"
+#include "lte/random.h"
 #include "radio/loopback.h"
 #include "radio/recorder.h"
 #include "radio/sigmf.h"
@@ -20,15 +21,25 @@ namespace {
 /// The loopback radio on the wall clock, with each of the scenario's UEs on a thread of its own.
 class Company {
  public:
-  explicit Company(const sim::Scenario& scenario)
-      : air_(scenario.cells[0], scenario.seed, radio::Pace::wall_clock) {
+  explicit Company(const sim::Scenario& scenario) {
+    for (const lte::Cell& cell : scenario.cells) {
+      const int carrier = static_cast<int>(air_.size());
+      air_.emplace_back(cell, lte::mix(scenario.seed, carrier), radio::Pace::wall_clock,
+                        radio::Neighbours(scenario.neighbours, carrier, cell, scenario.seed));
+    }
     for (const sim::UeSetup& ue : scenario.ues) {
-      ues_.emplace_back(scenario, static_cast<int>(ues_.size()), scenario.seed,
-                        air_.add_ue(ue.channel, ue.settings.rx_antennas));
+      std::vector<radio::Radio*> radios;
+      for (const int carrier : ue.settings.profile.carriers)
+        radios.push_back(&air_[carrier].add_ue(ue.channel, ue.settings.rx_antennas));
+      ues_.emplace_back(scenario, static_cast<int>(ues_.size()), scenario.seed, radios);
     }
   }
 
-  radio::Radio& radio() { return air_.enb(); }
+  RadioSet radios() {
+    RadioSet radios;
+    for (radio::Loopback& carrier : air_) radios.each.push_back(&carrier.enb());
+    return radios;
+  }
 
   void start() {
     for (sim::LiveUe& ue : ues_) {
@@ -46,7 +57,7 @@ class Company {
   }
 
  private:
-  radio::Loopback air_;
+  std::deque<radio::Loopback> air_;
   std::deque<sim::LiveUe> ues_;
   std::vector<std::jthread> threads_;
 };
@@ -106,51 +117,43 @@ ExitStatus run(CommandLine& line) {
   line.parse();
 
   const sim::Scenario scenario = arguments.load().scenario;
-  if (scenario.cells.size() > 1) throw std::invalid_argument("`ebb run` drives one carrier; the file has more");
   const bool deadlines = has_deadlines(scenario.radio);
   options.timing = deadlines ? enb::Timing::real_time : enb::Timing::lockstep;
 
   radio::RealTime host = prepare_host(scenario.radio);
   std::optional<Company> company;
-  std::unique_ptr<radio::Radio> device;
-  radio::Radio* radio = scenario.radio.driver == radio::Driver::loopback
-                            ? &company.emplace(scenario).radio()
-                            : (device = open_radio(scenario, {})).get();
+  if (scenario.radio.driver == radio::Driver::loopback) company.emplace(scenario);
+  const radio::Radios devices = company ? radio::Radios() : open_radios(scenario, {});
+  RadioSet radios = company ? company->radios() : RadioSet(devices);
   const std::atomic<bool>& stop = stop_on_signals();
   std::optional<enb::Trace> trace;
   if (!trace_path.empty()) options.observers.push_back(&trace.emplace(trace_path, options.timing));
-  std::optional<radio::Recorder> recorder;
-  if (!record.empty()) {
-    check_record_name(record, scenario.radio);
-    radio = &recorder.emplace(*radio, scenario.cells[0], record,
-                              deadlines ? radio::Backlog::drop : radio::Backlog::wait);
+  std::deque<radio::Recorder> recorders;
+  if (!record.empty()) check_record_name(record, scenario.radio);
+  for (int i = 0; !record.empty() && i < static_cast<int>(radios.each.size()); ++i) {
+    radios.each[i] = &recorders.emplace_back(*radios.each[i], scenario.cells[i], record,
+                                             deadlines ? radio::Backlog::drop : radio::Backlog::wait, i);
   }
 
-  sim::LiveCell cell(scenario, *radio, options);
-  radio::Fault fault = radio::Fault::none;
-  std::exception_ptr stop_error;
+  sim::LiveCell cell(scenario, radios.each, options);
   {
     Progress progress;
-    const std::jthread reporter = report_each_second([&] { show(progress, cell.status(), radio->counters()); });
+    const std::jthread reporter = report_each_second([&] { show(progress, cell.status(), radios.counters()); });
     if (company) company->start();
     engage(host);
-    fault = cell.run(duration.subframes(), stop);
+    cell.run(duration.subframes(), stop);
     radio::leave_real_time();
-    // The transmitter stops before anything else. A file that fails here must not cost the summary.
-    try {
-      radio->stop();
-    } catch (const radio::Error&) {
-      stop_error = std::current_exception();
-    }
+    radios.stop();
   }
 
+  // The summary goes first, so that a lost device or a full disk does not cost it.
   sim::Summary summary = cell.summary();
   if (company) company->finish(summary);
-  print(summary, {radio->counters(), trace ? trace->dropped() : 0, recorder ? recorder->dropped_samples() : 0},
-        json);
+  Losses losses{.radio = radios.counters(), .trace_events = trace ? trace->dropped() : 0};
+  for (const radio::Recorder& recorder : recorders) losses.recorded_samples += recorder.dropped_samples();
+  print(summary, losses, json);
+  radios.check();
   if (trace) trace->close();
-  if (fault == radio::Fault::lost) throw radio::Error(radio->failure());
-  if (stop_error) std::rethrow_exception(stop_error);
   return ExitStatus::done;
 }
 

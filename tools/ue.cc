@@ -80,13 +80,14 @@ ExitStatus run_ue(CommandLine& line) {
                                             scenario.ues.size() == 1 ? "" : "s"));
   }
   radio::RealTime host = prepare_host(scenario.radio);
-  const std::unique_ptr<radio::Radio> radio = open_radio(scenario, index);
+  const radio::Radios devices = open_radios(scenario, index);
+  RadioSet radios(devices);
   const std::atomic<bool>& stop = stop_on_signals();
-  sim::LiveUe ue(scenario, index, seed.value_or(radio::monotonic_ns()), *radio);
+  sim::LiveUe ue(scenario, index, seed.value_or(radio::monotonic_ns()), radios.each);
   {
     const std::jthread reporter = report_each_second([&, last = ue.status()]() mutable {
       const sim::LiveUe::Status status = ue.status();
-      const std::string line = fmt::format("{}  {}", line_of(status, last), counters_text(radio->counters()));
+      const std::string line = fmt::format("{}  {}", line_of(status, last), counters_text(radios.counters()));
       std::fprintf(stderr, "%s\n", line.substr(0, line.find_last_not_of(' ') + 1).c_str());
       last = status;
     });
@@ -95,10 +96,10 @@ ExitStatus run_ue(CommandLine& line) {
     while (!stop && ue.status().subframes < duration.subframes() && ue.step()) {
     }
     radio::leave_real_time();
-    radio->stop();
+    radios.stop();
   }
-  print(ue, index, radio->counters(), json);
-  if (const std::string failure = radio->failure(); !failure.empty()) throw radio::Error(failure);
+  print(ue, index, radios.counters(), json);
+  radios.check();
   return ExitStatus::done;
 }
 

@@ -44,18 +44,22 @@ void check_permission(const Settings& settings) {
   }
 }
 
-std::string device_arguments(const Settings& settings, const lte::Cell& cell) {
+std::string device_arguments(const Settings& settings, const Stations& stations) {
   if (value_of(settings.args, "type").empty()) {
     throw std::invalid_argument(fmt::format(
         "radio.args is \"{}\"; it must name the device's type, such as type=b200, type=x300 or type=n3xx",
         settings.args));
   }
+  if (stations.size() > 1 && value_of(settings.args, "type") == "b200") {
+    throw std::invalid_argument(
+        "a B2xx has one oscillator for both channels, so it carries one carrier; use an X3xx or N3xx");
+  }
   if (!value_of(settings.args, "master_clock_rate").empty()) {
     if (!settings.master_clock_hz) return settings.args;
     throw std::invalid_argument("radio.args and radio.master_clock_hz both give a master clock; keep one");
   }
-  const auto clock =
-      settings.master_clock_hz ? settings.master_clock_hz : family_clock_hz(settings.args, cell.sample_rate());
+  const auto clock = settings.master_clock_hz ? settings.master_clock_hz
+                                              : family_clock_hz(settings.args, stations[0].cell.sample_rate());
   return clock ? fmt::format("{},master_clock_rate={:.0f}", settings.args, *clock) : settings.args;
 }
 

@@ -3,6 +3,7 @@
 
 #include "radio/drivers.h"
 #include "radio/uhd/burst_sender.h"
+#include "radio/uhd/device_plan.h"
 
 namespace ebb::radio {
 namespace {
@@ -17,8 +18,9 @@ constexpr double kLongestSilentGapS = 1;
 
 class UhdRadio final : public Radio {
  public:
-  UhdRadio(const Settings& settings, const Station& station)
-      : usrp_(settings, station),
+  UhdRadio(const Settings& settings, const std::string& arguments, const Station& station,
+           const UhdRadio* previous)
+      : usrp_(settings, arguments, station, previous != nullptr ? &previous->usrp_ : nullptr),
         continuous_(settings.continuous),
         subframe_(station.cell.samples_per_subframe()),
         cell_clock_(int64_t{station.cell.sample_rate()} * usrp_.decimation()),
@@ -155,8 +157,17 @@ class UhdRadio final : public Radio {
 
 }  // namespace
 
-std::unique_ptr<Radio> open_uhd(const Settings& settings, const Station& station) {
-  return std::make_unique<UhdRadio>(settings, station);
+Radios open_uhd(const Settings& settings, const Stations& stations) {
+  check_permission(settings);
+  const std::string arguments = device_arguments(settings, stations);
+  Radios radios;
+  const UhdRadio* previous = nullptr;
+  for (const Station& station : stations) {
+    auto radio = std::make_unique<UhdRadio>(settings, arguments, station, previous);
+    previous = radio.get();
+    radios.push_back(std::move(radio));
+  }
+  return radios;
 }
 
 }  // namespace ebb::radio

@@ -130,11 +130,13 @@ Fault fault_of(uhd::async_metadata_t::event_code_t code) {
 }  // namespace
 
 struct Usrp::Device {
-  Device(const Settings& settings, const Station& station, const std::string& arguments)
-      : usrp(multi_usrp::make(arguments)),
+  Device(const Settings& settings, const Station& station, const std::string& arguments, const Device* previous)
+      : usrp(previous != nullptr ? previous->usrp : multi_usrp::make(arguments)),
+        first_channel(previous != nullptr ? previous->end_channel : 0),
+        end_channel(first_channel + std::max(station.rx_channels(), station.tx_channels())),
         lock_timeout_s(settings.lock_timeout_s),
         on_pps(settings.time_source != Reference::internal) {
-    choose_references(settings);
+    if (owns_clock()) choose_references(settings);
     clock_hz = std::llround(usrp->get_master_clock_rate());
     decimation = choose_decimation(clock_hz, station.cell.sample_rate());
 
@@ -150,14 +152,21 @@ struct Usrp::Device {
                      settings.tx_gain_db.value(), settings.tx_antenna}));
   }
 
+  bool owns_clock() const { return first_channel == 0; }
+
   void choose_references(const Settings& settings) {
     check_choice("clock_source", name_of(settings.clock_source), usrp->get_clock_sources(0));
     check_choice("time_source", name_of(settings.time_source), usrp->get_time_sources(0));
+    if (usrp->get_num_mboards() > 1 && !on_pps) {
+      refuse("several USRPs have one time only by a PPS: set radio.time_source and radio.clock_source");
+    }
     // Together, as an N3xx has only some of the pairs.
     usrp->set_sync_source(name_of(settings.clock_source), name_of(settings.time_source));
     const auto await_board = [&](const char* sensor, const char* what) {
-      if (!has(usrp->get_mboard_sensor_names(0), sensor)) return;
-      await(what, [&] { return usrp->get_mboard_sensor(sensor, 0); });
+      for (size_t board = 0; board < usrp->get_num_mboards(); ++board) {
+        if (!has(usrp->get_mboard_sensor_names(board), sensor)) continue;
+        await(what, [&] { return usrp->get_mboard_sensor(sensor, board); });
+      }
     };
     if (settings.clock_source == Reference::gpsdo || settings.time_source == Reference::gpsdo) {
       await_board("gps_locked", "GPS; check its antenna");
@@ -180,11 +189,12 @@ struct Usrp::Device {
   /// UHD would quietly take the nearest value to one that the device does not have, so each is checked.
   uhd::stream_args_t set_up(const Side& side, const Tuning& tuning) const {
     multi_usrp& device = *usrp;
-    if (const size_t present = (device.*side.channels)(); present < tuning.channels) {
-      refuse("{} {} channels are needed; this USRP has {}", tuning.channels, side.name, present);
+    const size_t end = first_channel + tuning.channels;
+    if (const size_t present = (device.*side.channels)(); present < end) {
+      refuse("{} {} channels are needed; this USRP has {}", end, side.name, present);
     }
     uhd::stream_args_t stream("fc32", "sc16");
-    for (size_t channel = 0; channel < tuning.channels; ++channel) {
+    for (size_t channel = first_channel; channel < end; ++channel) {
       (device.*side.set_rate)(rate(), channel);
       if (const double got = (device.*side.rate)(channel); std::abs(got - rate()) > 1) {
         refuse(
@@ -237,6 +247,8 @@ struct Usrp::Device {
   }
 
   multi_usrp::sptr usrp;
+  size_t first_channel;
+  size_t end_channel;
   double lock_timeout_s;
   bool on_pps;
   int64_t clock_hz = 0;
@@ -245,11 +257,12 @@ struct Usrp::Device {
   uhd::tx_streamer::sptr tx;
 };
 
-Usrp::Usrp(const Settings& settings, const Station& station) {
-  check_permission(settings);
-  const std::string arguments = device_arguments(settings, station.cell);
-  device_ = explained("open the USRP \"" + settings.args + "\"",
-                      [&] { return std::make_unique<Device>(settings, station, arguments); });
+Usrp::Usrp(const Settings& settings, const std::string& arguments, const Station& station,
+           const Usrp* previous) {
+  device_ = explained("open the USRP \"" + settings.args + "\"", [&] {
+    return std::make_unique<Device>(settings, station, arguments,
+                                    previous != nullptr ? previous->device_.get() : nullptr);
+  });
 }
 
 Usrp::~Usrp() = default;
@@ -261,9 +274,9 @@ int64_t Usrp::samples(double seconds) const { return std::llround(seconds * devi
 int64_t Usrp::start() {
   return explained("start the USRP", [this] {
     // A second is a whole number of frames, so every later edge starts a frame too.
-    if (device_->on_pps) {
+    if (device_->owns_clock() && device_->on_pps) {
       device_->usrp->set_time_unknown_pps(0.);
-    } else {
+    } else if (device_->owns_clock()) {
       device_->usrp->set_time_now(0.);
     }
     return device_->stream_in(kStartDelayS);
@@ -296,6 +309,7 @@ void Usrp::stop() {
 }
 
 void Usrp::set_time(int64_t time) {
+  if (!device_->owns_clock()) return;
   guarded([&] {
     device_->usrp->set_time_now(device_->to_spec(time));
     return Fault::none;

@@ -9,8 +9,9 @@
 
 namespace ebb::radio {
 
-/// A USRP behind UHD's multi_usrp, tuned and locked. Time counts its own samples, at master_clock_hz() /
-/// decimation(). Only the constructor and start() throw; after any other failure of UHD the device is lost.
+/// One carrier's channels of a USRP behind UHD's multi_usrp, tuned and locked. Time counts its own samples, at
+/// master_clock_hz() / decimation(). Only the constructor and start() throw; after any other failure of UHD the
+/// device is lost.
 class Usrp {
  public:
   struct Packet {
@@ -19,7 +20,8 @@ class Usrp {
     int count = 0;
   };
 
-  Usrp(const Settings& settings, const Station& station);
+  /// A secondary carrier shares the device of `previous`, and takes the channels after that one's.
+  Usrp(const Settings& settings, const std::string& arguments, const Station& station, const Usrp* previous);
   ~Usrp();
 
   int64_t master_clock_hz() const;
@@ -33,6 +35,7 @@ class Usrp {
   /// Stops receiving and starts again a little later.
   void restart();
   void stop();
+  /// Like start(), it leaves the clock alone unless this is the primary carrier.
   void set_time(int64_t time);
 
   /// Up to as many samples as fit, with no gap among them.

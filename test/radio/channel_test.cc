@@ -355,6 +355,40 @@ TEST(Loopback, LetsAUeCancelItsOscillatorsError) {
   EXPECT_LT(error_db(receive(air.enb(), 0), carrier), -29);
 }
 
+TEST(Loopback, HearsEachNeighbourInItsOwnDirection) {
+  const NeighbourSettings settings[] = {
+      {.patterns = {2, 0}, .enb_to_enb_db = 20, .ue_to_ue_db = 10, .enb_to_ue_db = 0},
+      {.carrier = 1, .ue_to_enb_db = 40}};
+  Loopback air(kCell, 1, Pace::lockstep, Neighbours(settings, 0, kCell, 1));
+  Radio& ue = air.add_ue({.snr_db = 30}, 1);
+  const std::string kinds = "DSUDDDSUDDDSUUUDSUUU";  // TS 36.211 Table 4.2-2, configurations 2 and 0.
+  for (int n = 0; n < 40; ++n) {
+    const char kind = kinds[n % 20];
+    EXPECT_NEAR(power_db(receive(air.enb(), n * kSubframe - 39)) + 30, kind == 'D' ? decibels(101) : 0, 0.4)
+        << n;
+    EXPECT_NEAR(power_db(receive(ue, n * kSubframe)) + 30, decibels(kind == 'U' ? 11 : 2), 0.4) << n;
+  }
+}
+
+TEST(Neighbours, DrawPatternsByThePeriodAndLoadByTheSubframe) {
+  const NeighbourSettings settings[] = {{.patterns = {0, 5},
+                                         .random = true,
+                                         .period_ms = 20,
+                                         .ul_load = 0.25F,
+                                         .enb_to_enb_db = 0,
+                                         .ue_to_ue_db = 0}};
+  const Neighbours neighbours(settings, 0, kCell, 1);
+  int downlinks = 0;
+  int uplinks = 0;
+  for (lte::Tti tti; tti.count() < 40'000; tti = tti + 20) {
+    EXPECT_EQ(neighbours.rise(tti + 3).at_enb, neighbours.rise(tti + 19).at_enb);
+    downlinks += neighbours.rise(tti + 3).at_enb > 1;
+    uplinks += neighbours.rise(tti + 2).at_ue > 1;
+  }
+  EXPECT_NEAR(downlinks, 1000, 80);
+  EXPECT_NEAR(uplinks, 500, 70);
+}
+
 /// Each UE sends back what it heard 4 ms before. Returns all that the eNB hears.
 Signal echoes(uint64_t seed, bool parallel) {
   Loopback air(kCell, seed);
@@ -390,8 +424,9 @@ TEST(Loopback, FollowsTheWallClockWhenPaced) {
   const int64_t began = monotonic_ns();
   int64_t time = enb.start();
   Signal signal(kSubframe);
-  while (time < 30 * kSubframe) time = enb.receive(time, out(signal)).next;
-  EXPECT_GE(monotonic_ns() - began, 30'000'000);
+  const int64_t end = time + 30 * kSubframe;
+  while (time < end) time = enb.receive(time, out(signal)).next;
+  EXPECT_GE(monotonic_ns() - began, 29'999'000);
 
   EXPECT_EQ(enb.transmit(time - kSubframe, in(signal), Burst::ends), Fault::late);
   EXPECT_EQ(enb.transmit(time + 60'000 * kSubframe, in(signal), Burst::ends), Fault::none);

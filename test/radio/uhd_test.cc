@@ -20,7 +20,7 @@ constexpr double kTone = 100e3;
 // These only build text; UHD never sees it.
 TEST(DevicePlan, GivesEachFamilyItsMasterClock) {
   const auto arguments = [](const char* args, int prbs) {
-    return device_arguments({.args = args}, {.prbs = prbs});
+    return device_arguments({.args = args}, {{.cell = {.prbs = prbs}}});
   };
   EXPECT_EQ(arguments("type=b200", 25), "type=b200,master_clock_rate=30720000");
   EXPECT_EQ(arguments("type=b200", 75), "type=b200,master_clock_rate=23040000");
@@ -31,6 +31,8 @@ TEST(DevicePlan, GivesEachFamilyItsMasterClock) {
   for (const char* args : {"", "serial=1", "type=", "subtype=b200"}) {
     EXPECT_THAT([&] { arguments(args, 6); }, ThrowsMessage<std::invalid_argument>(HasSubstr("device's type")));
   }
+  EXPECT_THAT([] { device_arguments({.args = "type=b200"}, Stations(2)); },
+              ThrowsMessage<std::invalid_argument>(HasSubstr("one oscillator")));
   EXPECT_EQ(choose_decimation(184'320'000, 23'040'000), 8);
   EXPECT_EQ(choose_decimation(122'880'000, 23'040'000), 4);
   EXPECT_EQ(choose_decimation(200'000'000, 15'360'000), 12);
@@ -40,7 +42,7 @@ TEST(DevicePlan, GivesEachFamilyItsMasterClock) {
 class Uhd : public testing::Test {
  protected:
   void open() {
-    radio = open_uhd(settings, station);
+    radio = std::move(open_uhd(settings, {station})[0]);
     rate = bench.number("rx_dsps/0/rate/value");
     bench.air = [this](int64_t time, auto out, auto in) {
       for (size_t i = 0; i < in.size(); ++i)
@@ -89,7 +91,7 @@ class Uhd : public testing::Test {
   }
   template <class Exception = std::invalid_argument>
   void expect_refusal(const std::string& cause) {
-    EXPECT_THAT([&] { open_uhd(settings, station)->start(); }, ThrowsMessage<Exception>(HasSubstr(cause)));
+    EXPECT_THAT([&] { open_uhd(settings, {station})[0]->start(); }, ThrowsMessage<Exception>(HasSubstr(cause)));
     settings = kSettings;
   }
 
@@ -157,6 +159,33 @@ TEST_F(Uhd, TunesEachChannelAndStreamsOnBoth) {
   open();
   EXPECT_EQ(bench.number("dboards/A/tx_frontends/0/freq/value"), 2535e6);
   EXPECT_EQ(bench.number("dboards/A/rx_frontends/0/freq/value"), 2655e6);
+}
+
+TEST_F(Uhd, GivesEachCarrierItsOwnChannelRateAndBursts) {
+  test::Bench second;
+  test::Bench primary;
+  primary.second = &second;
+  Stations stations{station, {.cell = {.earfcn = 39'150, .prbs = 25}, .carrier = 1}};
+  Radios radios = open_uhd(settings, stations);
+  EXPECT_EQ(primary.opened, 1);
+  EXPECT_EQ(primary.number("dboards/A/tx_frontends/0/freq/value"), 2595e6);
+  EXPECT_EQ(primary.number("dboards/A/tx_frontends/1/freq/value"), 2350e6);
+  for (int c = 0; c < 2; ++c) {
+    const int subframe = stations[c].cell.samples_per_subframe();
+    EXPECT_EQ(radios[c]->start(), 100 * subframe);
+    radios[c]->transmit(104 * subframe, in(Signal((c + 1) * subframe, 1)), Burst::ends);
+  }
+  for (int c = 0; c < 2; ++c) {
+    Signal heard(10 * stations[c].cell.samples_per_subframe());
+    EXPECT_EQ(radios[c]->receive(10 * std::ssize(heard), out(heard)).fault, Fault::none);
+  }
+  EXPECT_THAT(primary.bursts, ElementsAre(Span{104 * 1920, 105 * 1920}));
+  EXPECT_THAT(second.bursts, ElementsAre(Span{104 * 7680, 106 * 7680}));
+
+  radios.clear();
+  stations[1].cell.ports = 2;
+  EXPECT_THAT([&] { open_uhd(settings, stations); },
+              ThrowsMessage<std::invalid_argument>(HasSubstr("3 tx channels are needed; this USRP has 2")));
 }
 
 TEST_F(Uhd, StartsFramesOnThePpsEdge) {

@@ -28,7 +28,7 @@ ZmqSettings zmq_settings(int timeout_ms = 60'000) {
 class EchoCell {
  public:
   explicit EchoCell(const ZmqSettings& settings, const lte::Cell& cell = kCell)
-      : radio_(open_zmq(settings, {.cell = cell})), ports_(cell.ports) {
+      : radio_(std::move(open_zmq(settings, {{.cell = cell}})[0])), ports_(cell.ports) {
     radio_->start();
   }
 
@@ -72,7 +72,8 @@ Signal echo(Signal heard) {
 class EchoUe {
  public:
   EchoUe(const ZmqSettings& settings, int index, const lte::Cell& cell = kCell)
-      : radio_(open_zmq(settings, {.cell = cell, .ue = index})), thread_([this](const std::stop_token& stop) {
+      : radio_(std::move(open_zmq(settings, {{.cell = cell, .ue = index}})[0])),
+        thread_([this](const std::stop_token& stop) {
           Signal heard(1000);
           for (int64_t now = radio_->start(); !stop.stop_requested();) {
             if (frozen) {
@@ -171,10 +172,45 @@ TEST(Zmq, SpeaksToRequestAndReplySockets) {
   zmq_ctx_term(context);
 }
 
+// Each carrier's samples hold their subframe's number, and a UE sends both back on the second.
+TEST(Zmq, KeepsCarriersOfDifferentRatesInStep) {
+  const Stations cells{{.cell = kCell}, {.cell = {.prbs = 15}, .carrier = 1}};
+  const EchoUe legacy(zmq_settings(), 1);
+  for (int run = 0; run < 2; ++run) {
+    Stations stations = cells;
+    for (Station& station : stations) station.ue = 0;
+    const Radios ue_radios = open_zmq(zmq_settings(), stations);
+    const std::jthread ue([&](const std::stop_token& stop) {
+      for (const auto& radio : ue_radios) radio->start();
+      Signal slow(kSubframe), fast(2 * kSubframe);
+      for (int64_t n = 0; !stop.stop_requested(); ++n) {
+        ue_radios[0]->receive(n * kSubframe, out(slow));
+        ue_radios[1]->receive(2 * n * kSubframe, out(fast));
+        for (int i = 0; i < 2 * kSubframe; ++i) fast[i] = {fast[i].real(), slow[i / 2].real()};
+        ue_radios[1]->transmit(2 * (n + 4) * kSubframe, in(fast), Burst::ends);
+      }
+    });
+    const Radios radios = open_zmq(zmq_settings(), cells);
+    for (const auto& radio : radios) radio->start();
+    Signal slow(kSubframe), fast(2 * kSubframe);
+    for (int64_t n = 0, echoes = 0; echoes < 30; ++n) {
+      ASSERT_LT(n, 30'000);
+      radios[0]->receive(n * kSubframe, out(slow));
+      radios[1]->receive(2 * n * kSubframe, out(fast));
+      if (std::min(fast[0].real(), fast[0].imag()) > 0.5F) {
+        ASSERT_LT(error_db(fast, Signal(2 * kSubframe, Sample(n - 4, n - 4))), -30) << n;
+        ++echoes;
+      }
+      radios[0]->transmit((n + 4) * kSubframe, in(Signal(kSubframe, n + 4)), Burst::continues);
+      radios[1]->transmit(2 * (n + 4) * kSubframe, in(Signal(2 * kSubframe, n + 4)), Burst::continues);
+    }
+  }
+}
+
 TEST(Zmq, NamesAPortThatIsTaken) {
-  const auto first = open_zmq(zmq_settings(), {.cell = kCell});
+  const auto first = open_zmq(zmq_settings(), {{.cell = kCell}});
   EXPECT_THAT(
-      [] { open_zmq(zmq_settings(), {.cell = kCell}); },
+      [] { open_zmq(zmq_settings(), {{.cell = kCell}}); },
       ThrowsMessage<Error>(HasSubstr(":2000 (radio.zmq.bind and radio.zmq.port): Address already in use")));
 }
 
@@ -185,7 +221,8 @@ TEST(FileRadio, PlaysOneRecordingAndWritesAnother) {
   writer.write(in(played));
   writer.close();
   for (const bool loop : {false, true}) {
-    const auto radio = open_file({.rx = scratch / "rx", .tx = scratch / "tx", .loop = loop}, {.cell = kCell});
+    const auto radio =
+        std::move(open_file({.rx = scratch / "rx", .tx = scratch / "tx", .loop = loop}, {{.cell = kCell}})[0]);
     EXPECT_EQ(radio->start(), -39);
     Signal heard(kSubframe);
     EXPECT_EQ(radio->receive(2 * kSubframe - 39, out(heard)).fault, Fault::none);
@@ -199,7 +236,7 @@ TEST(FileRadio, PlaysOneRecordingAndWritesAnother) {
     expected.insert(expected.end(), played.begin(), played.end());
     EXPECT_TRUE(read_recording(scratch / "tx").channels[0] == expected);
   }
-  EXPECT_THAT([&] { open_file({.rx = scratch / "rx", .tx = scratch / "./rx.sigmf-data"}, {.cell = kCell}); },
+  EXPECT_THAT([&] { open_file({.rx = scratch / "rx", .tx = scratch / "./rx.sigmf-data"}, {{.cell = kCell}}); },
               ThrowsMessage<std::invalid_argument>(HasSubstr("would overwrite")));
   EXPECT_TRUE(read_recording(scratch / "rx").channels[0] == played);
 }

@@ -77,9 +77,9 @@ class Lab final : private enb::Observer {
         recorder_(*usrp, cell_config(), scratch_ / "air", radio::Backlog::drop),
         trace_(scratch_ / "trace", enb::Timing::real_time),
         hooked_(recorder_, [this](int64_t) { settle(); }),
-        cell(scenario, hooked_, {.threads = 2, .observers = {&trace_, this}}) {
+        cell(scenario, {&hooked_}, {.threads = 2, .observers = {&trace_, this}}) {
     for (const sim::UeSetup& ue : scenario.ues) {
-      ues.emplace_back(scenario, ues.size(), 1, air_.add_ue(ue.channel, ue.settings.rx_antennas));
+      ues.emplace_back(scenario, ues.size(), 1, std::vector{&air_.add_ue(ue.channel, ue.settings.rx_antennas)});
     }
     delivered.reserve(patterns.size());
     bench.mishaps.reserve(1);
@@ -100,7 +100,8 @@ class Lab final : private enb::Observer {
 
   const sim::Scenario scenario;
   test::Bench bench;
-  std::unique_ptr<radio::Radio> usrp = radio::open_uhd(scenario.radio, {.cell = scenario.cells[0]});
+  std::unique_ptr<radio::Radio> usrp =
+      std::move(radio::open_uhd(scenario.radio, {{.cell = scenario.cells[0]}})[0]);
   std::function<void(int)> each_subframe = [](int) {};  ///< Of the air.
   std::function<void()> each_plan = [] {};
   std::function<void()> before_settling = [] {};
@@ -271,8 +272,8 @@ TEST(SlowUsrpUe, TracksTimeAndFrequency) {
       antenna.transmit(uplink_time, radio::slice(radio::in(resampled), 0, count), radio::Burst::ends);
       uplink_time += count;
     };
-    const auto usrp = radio::open_uhd(scenario.radio, {.cell = cell, .ue = 0});
-    sim::LiveUe ue(scenario, 0, 1, *usrp);
+    const auto usrp = std::move(radio::open_uhd(scenario.radio, {{.cell = cell, .ue = 0}})[0]);
+    sim::LiveUe ue(scenario, 0, 1, {usrp.get()});
     ue.start();
     sim::LiveUe::Status early, late;
     Hooked hooked(air.enb(), [&](int64_t end) {
@@ -280,7 +281,7 @@ TEST(SlowUsrpUe, TracksTimeAndFrequency) {
       if (end < 600 * cell.samples_per_subframe()) early = ue.status();
       if (end < 2400 * cell.samples_per_subframe()) late = ue.status();
     });
-    sim::LiveCell enb(scenario, hooked, {.timing = enb::Timing::lockstep, .threads = 1});
+    sim::LiveCell enb(scenario, {&hooked}, {.timing = enb::Timing::lockstep, .threads = 1});
     enb.run(2600, kNeverStop);
 
     sim::Summary summary = enb.summary();

@@ -263,6 +263,7 @@ class Device final : public uhd::device {
  public:
   explicit Device(const uhd::device_addr_t& arguments)
       : core_(newest_bench != nullptr ? *newest_bench : own_bench_.emplace()) {
+    if (core_.bench.second != nullptr) second_.emplace(*core_.bench.second);
     _type = USRP;
     _tree = uhd::property_tree::make();
     board_ = _tree->subtree("/mboards/0");
@@ -277,24 +278,28 @@ class Device final : public uhd::device {
       board_->create<uhd::usrp::subdev_spec_t>(side + "_subdev_spec").set(uhd::usrp::subdev_spec_t("A:0 A:1"));
       board_->create<int>(side + "_codecs/A/gains");
       for (const std::string channel : {"0", "1"}) {
-        add_dsp(side + "_dsps/" + channel, clock);
+        add_dsp(side + "_dsps/" + channel, clock, core_of(std::stoi(channel)));
         add_front_end("dboards/A/" + side + "_frontends/" + channel, side == "rx");
       }
     }
   }
 
   uhd::rx_streamer::sptr get_rx_stream(const uhd::stream_args_t& arguments) override {
-    core_.rx_channels = arguments.channels.size();
-    return std::make_shared<Receiver>(core_);
+    Core& core = core_of(arguments.channels[0]);
+    core.rx_channels = arguments.channels.size();
+    return std::make_shared<Receiver>(core);
   }
   uhd::tx_streamer::sptr get_tx_stream(const uhd::stream_args_t& arguments) override {
-    core_.tx_channels = arguments.channels.size();
-    return std::make_shared<Transmitter>(core_);
+    Core& core = core_of(arguments.channels[0]);
+    core.tx_channels = arguments.channels.size();
+    return std::make_shared<Transmitter>(core);
   }
   bool recv_async_msg(Event&, double) override { return false; }
 
  private:
   using Names = std::vector<std::string>;
+
+  Core& core_of(size_t channel) { return channel == 1 && second_ ? *second_ : core_; }
 
   void add_time() {
     for (const std::string source : {"clock_source", "time_source"}) {
@@ -310,6 +315,7 @@ class Device final : public uhd::device {
         .add_coerced_subscriber([this](const uhd::time_spec_t& time) {
           const auto lock = core_.enter();
           core_.clock_offset = time.to_ticks(core_.rate) - core_.now;
+          if (second_) second_->clock_offset = std::llround(core_.clock_offset * second_->rate / core_.rate);
         });
     // The host waits for edges, so here time passes without it receiving.
     board_->create<uhd::time_spec_t>("time/pps")
@@ -323,10 +329,10 @@ class Device final : public uhd::device {
         });
   }
 
-  void add_dsp(const std::string& path, double clock) {
+  void add_dsp(const std::string& path, double clock, Core& core) {
     board_->create<double>(path + "/rate/value")
         .set_coercer(
-            [=, this](double rate) { return core_.rate = clock / std::max(1., std::round(clock / rate)); })
+            [clock, &core](double rate) { return core.rate = clock / std::max(1., std::round(clock / rate)); })
         .set(1e6);
     add_range(path + "/freq", {-1e6, 1e6});
   }
@@ -349,6 +355,7 @@ class Device final : public uhd::device {
 
   std::optional<Bench> own_bench_;
   Core core_;
+  std::optional<Core> second_;
   uhd::property_tree::sptr board_;
   int looks_ = 0;
 };

@@ -49,6 +49,9 @@ struct Bench {
 
   /// Called for all of air time in order, with what the antennas send and silence for what they receive.
   std::function<void(int64_t time, Channels sent, Channels received)> air{};
+  /// For a stream that starts at the second channel, as a second carrier's does. It has its own rate and air
+  /// time.
+  Bench* second = nullptr;
   bool reference_present = true;
   /// Air time when the bench's PPS has an edge, as it has every second before and after.
   int64_t pps_edge = 123'456;
