@@ -21,10 +21,8 @@ class SampleAir final : public Air {
       radio::Radio* radio =
           &loopbacks_.emplace_back(cell, lte::mix(scenario.seed, carrier), radio::Pace::lockstep, neighbours)
                .enb();
-      if (!record.empty()) {
-        const std::string name = carrier == 0 ? record : record + "-cc" + std::to_string(carrier);
-        radio = &recorders_.emplace_back(*radio, cell, name, radio::Backlog::wait);
-      }
+      if (!record.empty())
+        radio = &recorders_.emplace_back(*radio, cell, record, radio::Backlog::wait, carrier);
       carriers.push_back({cell, radio});
     }
 
