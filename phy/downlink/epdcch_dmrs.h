@@ -4,6 +4,7 @@
 
 #include <array>
 #include <cstdint>
+#include <numbers>
 
 #include "lte/cell.h"
 #include "phy/dsp/complex.h"
@@ -51,5 +52,20 @@ class DmrsSequence {
   DmrsPattern pattern_;
   std::array<uint8_t, DmrsPattern::kMaxColumns * kWidestPrbs> bits_;  ///< Two for each pilot of four symbols.
 };
+
+inline std::array<Complex, 2> DmrsSequence::pilots(int port, int prb, int couple, int column) const {
+  constexpr float kAxis = std::numbers::sqrt2_v<float> / 2;
+  static constexpr std::array<Complex, 4> kQpsk = {
+      {{kAxis, kAxis}, {kAxis, -kAxis}, {-kAxis, kAxis}, {-kAxis, -kAxis}}};
+  // Tables 6.10.3A.2-1 and -2: the odd ports negate one symbol of each couple, and which one alternates.
+  const int negated = pattern_.is_extended() ? column % 2 : (column + prb + 1) % 2;
+  std::array<Complex, 2> values;
+  for (int i = 0; i < 2; ++i) {
+    const int m = pattern_.columns() * ((2 * couple + i) * kWidestPrbs + prb) + column;
+    const int flip = port % 2 == 1 && i == negated ? 3 : 0;
+    values[i] = kQpsk[(bits_[m / 4] >> (6 - 2 * (m % 4)) & 3) ^ flip];
+  }
+  return values;
+}
 
 }  // namespace ebb::phy

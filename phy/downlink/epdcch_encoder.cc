@@ -13,7 +13,9 @@ namespace {
 
 void clear_pair(int prb, int first_symbol, Grid& grid) {
   for (int symbol = first_symbol; symbol < grid.symbols(); ++symbol) {
-    set_zero(std::span(&grid.at(symbol, prb * lte::kSubcarriersPerPrb), lte::kSubcarriersPerPrb));
+    // Half a PRB is zeroed with a few plain stores, and a whole one with a slow string instruction.
+    constexpr int kHalf = lte::kSubcarriersPerPrb / 2;
+    for (const int half : {2 * prb, 2 * prb + 1}) set_zero(std::span(&grid.at(symbol, half * kHalf), kHalf));
   }
 }
 
