@@ -9,9 +9,9 @@ bool DownlinkHarq::Block::is_repeated_by(Kind kind, const lte::DciBlock& fields)
 }
 
 std::optional<DownlinkHarq::Outcome> DownlinkHarq::receive(const lte::Connection& connection, int cell,
-                                                           bool by_epdcch, const lte::Dci& dci, Kind kind,
-                                                           int process,
+                                                           const lte::Dci& dci, const Arrival& arrival,
                                                            lte::AssignmentContext assignment_context) {
+  const auto [kind, process, by_epdcch, size_in_doubt] = arrival;
   auto& blocks = blocks_[process];
   for (int i = 0; i < lte::kMaxCodewords; ++i) {
     if (blocks[i].is_repeated_by(kind, dci.blocks[i])) assignment_context.previous_bits[i] = blocks[i].bits;
@@ -26,14 +26,15 @@ std::optional<DownlinkHarq::Outcome> DownlinkHarq::receive(const lte::Connection
     const int bits = assignment->pdsch.codewords[codeword].bits;
     Block& block = blocks[index];
     // Another size under the same NDI means that a whole block was missed in between.
-    if (!block.is_repeated_by(kind, dci.blocks[index]) || block.bits != bits) {
+    if (!block.is_repeated_by(kind, dci.blocks[index]) || (block.bits != bits && !size_in_doubt)) {
       block = {.sps = kind != Kind::dynamic, .bits = bits};
       if (kind == Kind::dynamic) block.ndi = dci.blocks[index].ndi;
       outcome.has_new_data = true;
     }
     if (block.decoded) {
       ++context_.stats.dl_duplicates;
-    } else if (bits > 0 && bits <= lte::max_dl_block_bits(connection.profile, outcome.codewords) &&
+    } else if (bits > 0 && bits == block.bits &&
+               bits <= lte::max_dl_block_bits(connection.profile, outcome.codewords) &&
                !context_.lose(context_.settings.loss.dl_block, context_.stats.lost.dl_blocks)) {
       requests[codeword] = {true, process * lte::kMaxCodewords + index, !block.has_soft_bits};
       block.has_soft_bits = receiver_.has_downlink() || block.has_soft_bits;

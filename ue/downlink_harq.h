@@ -19,6 +19,15 @@ class DownlinkHarq {
     sps_retransmission,  ///< Never new, unless the first transmission was missed.
   };
 
+  /// How one PDSCH came to be assigned.
+  struct Arrival {
+    Kind kind = Kind::dynamic;
+    int process = 0;
+    bool by_epdcch = false;
+    /// The UE takes the subframe for special only for want of the pattern, so its sizes may be too small.
+    bool size_in_doubt = false;
+  };
+
   /// By codeword.
   struct Outcome {
     int codewords = 0;
@@ -31,10 +40,9 @@ class DownlinkHarq {
 
   DownlinkHarq(const Context& context, Receiver& receiver) : context_(context), receiver_(receiver) {}
 
-  /// Decodes what `dci` assigns into `process`. None if it assigns nothing that the subframe can carry.
-  std::optional<Outcome> receive(const lte::Connection& connection, int cell, bool by_epdcch,
-                                 const lte::Dci& dci, Kind kind, int process,
-                                 lte::AssignmentContext assignment_context);
+  /// Decodes what `dci` assigns into its process. None if it assigns nothing that the subframe can carry.
+  std::optional<Outcome> receive(const lte::Connection& connection, int cell, const lte::Dci& dci,
+                                 const Arrival& arrival, lte::AssignmentContext assignment_context);
   /// Whatever comes next is new data.
   void flush() { blocks_ = {}; }
 

@@ -85,8 +85,7 @@ void Mac::read_temporary_rnti(lte::Tti tti) {
 void Mac::take_msg4(lte::Tti tti, const ReceivedDci& received) {
   const lte::Rnti rnti = *access_.temporary_rnti();
   const lte::Dci& dci = received.dci;
-  const auto outcome =
-      primary().downlink.receive(initial_, 0, false, dci, DownlinkHarq::Kind::dynamic, dci.harq, {rnti, tti});
+  const auto outcome = primary().downlink.receive(initial_, 0, dci, {.process = dci.harq}, {rnti, tti});
   if (!outcome || outcome->fresh[0].empty()) return;
   const std::span<const uint8_t> block = outcome->fresh[0];
   const bool won = echoes(block, request_);

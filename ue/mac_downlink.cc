@@ -142,8 +142,10 @@ bool Mac::take_assignment(int cell, lte::Tti tti, const lte::Dci& dci, std::opti
                                           .reported_rank = reported.rank};
   // An SPS occasion starts where the EPDCCH would (TS 36.213 §7.1.6.4).
   const bool by_epdcch = cces ? cces->set.has_value() : monitors_epdcch(connection_, primary().receiver);
-  const auto outcome =
-      cells_[cell]->downlink.receive(connection_, cell, by_epdcch, dci, kind, process, assignment);
+  const DownlinkHarq::Arrival arrival{
+      kind, process, by_epdcch,
+      connection_.cells[cell].adaptive && cells_[cell]->patterns.may_have_turned(tti)};
+  const auto outcome = cells_[cell]->downlink.receive(connection_, cell, dci, arrival, assignment);
   if (!outcome) return false;
 
   if (lte::AckItem* item = acknowledge(connection_, cell, tti, dci, cces, !configured)) {

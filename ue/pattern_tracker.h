@@ -29,6 +29,12 @@ class PatternTracker {
   }
   lte::Pattern at(lte::Tti tti) const { return indicated(tti).value_or(cell_.pattern()); }
 
+  /// Whether a subframe that the UE takes for special, without an indication, may be a downlink one.
+  bool may_have_turned(lte::Tti tti) const {
+    return cell_.pattern().is_special(tti) && !lte::Pattern(cell_.eimta->dl_reference).is_special(tti) &&
+           !indicated(tti);
+  }
+
  private:
   struct Period {
     lte::Tti start{};

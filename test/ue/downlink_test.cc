@@ -243,6 +243,15 @@ TEST_F(Adaptive, KeepsTheReferencesTimingInFallback) {
   EXPECT_EQ(sent_at[117].pucch->pucch.resource, 20 + 2);
 }
 
+TEST_F(Adaptive, RetransmissionInASubframeOfDoubtfulSizeIsNotNewData) {
+  cell.eimta->dl_reference = 5;
+  settings.profile.ack_mode = lte::AckMode::format3;
+  connect();
+  for (const int time : {100, 116, 130}) pdcch(time, assignment(1, true));
+  run_to(140);
+  EXPECT_THAT(deliveries, ElementsAre(100));
+}
+
 TEST_F(Adaptive, Release8UeKnowsNothingOfIt) {
   settings.profile.release = 8;
   connect();
