@@ -166,7 +166,7 @@ Population population_of(std::span<const Cell> cells, std::span<const UeProfile>
     count(population.format3_ues, profile.ack_mode == AckMode::format3 && (cells[0].is_tdd() || aggregates));
     count(population.dl_sps_ues, profile.dl_sps.has_value());
     count(population.selecting_ues, aggregates && profile.ack_mode != AckMode::format3);
-    count(population.extension_ues, is_adaptive(cells[0], profile) && profile.extensions);
+    count(population.extension_ues, profile.release >= 12 && profile.extensions);
     population.csi_streams = std::max(population.csi_streams, connection_of(cells, {profile}).streams.size());
   }
   return population;
