@@ -1,6 +1,7 @@
 #include "ue/sample_phy.h"
 
 #include <algorithm>
+#include <cstdlib>
 #include <vector>
 
 #include "phy/downlink/receiver.h"
@@ -29,7 +30,7 @@ class SamplePhy final : public Phy {
 
   bool receive() override {
     end_ += subframe_samples_;
-    // seek() may have taken some of it already.
+    // A secondary carrier that is ahead takes nothing.
     const radio::Fault fault = end_ > time_ ? push(static_cast<int>(end_ - time_)) : radio::Fault::none;
     if (fault != radio::Fault::none || !locked()) transmitter_.end_burst();
     return !radio::is_final(fault);
@@ -51,12 +52,19 @@ class SamplePhy final : public Phy {
            found.phich.ng == cell_.phich.ng && found.phich.duration == cell_.phich.duration;
   }
 
-  // This carrier's subframe may end a little after the primary's, and so beyond what receive() took.
+  // This carrier's subframe may end a little after the primary's, and a fault may have skipped either one
+  // ahead.
   bool seek(lte::Tti tti) override {
-    while (!Phy::seek(tti)) {
-      const bool is_next = (subframe_.tti + 1).in_cycle() == tti.in_cycle();
-      if (!locked() || !is_next || time_ - end_ >= subframe_samples_) return false;
+    for (int step = 0; !Phy::seek(tti); ++step) {
+      constexpr int kHalfCycle = lte::kSubframesPerCycle / 2;
+      const int behind = lte::modulo(tti - subframe_.tti + kHalfCycle, lte::kSubframesPerCycle) - kHalfCycle;
+      if (!locked() || std::abs(behind) > kSeekReachMs || step > kSeekSteps * kSeekReachMs) return false;
+      if (behind <= 0) {
+        if (end_ == time_) end_ += int64_t{behind} * subframe_samples_;
+        return false;
+      }
       if (push(subframe_samples_ / kSeekSteps) != radio::Fault::none) return false;
+      end_ = time_;
     }
     return true;
   }
@@ -117,7 +125,8 @@ class SamplePhy final : public Phy {
   }
 
  private:
-  static constexpr int kSeekSteps = 8;
+  static constexpr int kSeekSteps = 8;  ///< A subframe.
+  static constexpr int kSeekReachMs = 100;
 
   /// Receives the next `count` samples.
   radio::Fault take(int count) {

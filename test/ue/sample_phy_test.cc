@@ -137,5 +137,29 @@ TEST(SamplePhy, RidesOutLostSamplesAndFindsARestartedCell) {
   expect_round_trip(bench.run(200));
 }
 
+TEST(SamplePhy, SecondaryCarrierFallsIntoStepWithThePrimary) {
+  const lte::Cell cell{.prbs = 6, .duplex = lte::Duplex::fdd};
+  radio::Loopback air(cell, 1);
+  const auto secondary = make_sample_phy(cell, 1, air.add_ue({.delay_us = 20}, 1));
+  phy::DownlinkTransmitter transmitter(cell);
+  const auto request = std::make_unique<lte::DownlinkRequest>();
+  request->pattern = cell.pattern();
+  std::vector<radio::Sample> samples(cell.samples_per_subframe());
+
+  std::vector<int> missed;
+  for (int now = -4; now < 200; ++now) {
+    request->tti = lte::Tti(now + 4);
+    transmitter.transmit(*request, {samples});
+    const std::array<std::span<const radio::Sample>, 1> ports = {samples};
+    air.enb().transmit(request->tti.count() * std::ssize(samples), ports, radio::Burst::continues);
+    // The primary skips three subframes, and later the secondary two.
+    if (now < 0 || (now >= 100 && now < 103)) continue;
+    for (int i = 0; i < (now == 150 ? 3 : 1); ++i) secondary->receive();
+    if (now == 150) secondary->seek(lte::Tti(152));
+    if (!secondary->seek(lte::Tti(now)) && now >= 80) missed.push_back(now);
+  }
+  EXPECT_EQ(missed, (std::vector{150, 151, 152}));
+}
+
 }  // namespace
 }  // namespace ebb::ue
