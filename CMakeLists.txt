@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.25)
 project(ebb VERSION 0.1.0 DESCRIPTION "An adaptive LTE TDD base station MAC and PHY" LANGUAGES CXX)
 
 option(EBB_TESTS "Build the tests" OFF)
+option(EBB_UNITY "Compile each folder as one file; off suits editors and small edits" ON)
 set(EBB_SANITIZE "" CACHE STRING "Sanitizers to build with, as -fsanitize takes them")
 
 include(cmake/toolchain.cmake)
@@ -47,8 +48,8 @@ target_link_libraries(ebb PRIVATE "$<LINK_LIBRARY:WHOLE_ARCHIVE,ebb_tools>" ebb_
 target_compile_definitions(ebb PRIVATE EBB_VERSION="${PROJECT_VERSION}")
 
 # Code that runs once at start-up is not worth the optimiser's time.
-file(GLOB_RECURSE startup_sources config/*.cc)
-set_source_files_properties(${startup_sources} tools/main.cc tools/json.cc PROPERTIES COMPILE_OPTIONS -O0)
+target_compile_options(ebb_config PRIVATE -O0)
+set_source_files_properties(tools/main.cc tools/json.cc PROPERTIES COMPILE_OPTIONS -O0)
 
 if(EBB_TESTS)
   enable_testing()

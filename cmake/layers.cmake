@@ -1,3 +1,18 @@
+# Compiles each folder's sources as one, since parsing the same headers again is most of the cost of a small file. So
+# the names in a folder's unnamed namespaces must differ. Highway compiles a kernel file once for each target, and
+# needs it alone.
+function(ebb_join_by_folder target)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ${EBB_UNITY} UNITY_BUILD_MODE GROUP)
+  foreach(source ${ARGN})
+    file(STRINGS ${source} is_kernel REGEX "HWY_TARGET_INCLUDE" LIMIT_COUNT 1)
+    if(NOT is_kernel)
+      get_filename_component(folder ${source} DIRECTORY)
+      string(REPLACE "/" "_" group ${folder})
+      set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+    endif()
+  endforeach()
+endfunction()
+
 # ebb_layer(<folder> [USES <layer>...] [SEES <header>...] [LINKS <library>...] [EXCEPT <path>...])
 #
 # Makes the target ebb_<folder> from the folder's sources. The source root is on no include path: a layer gets
@@ -27,6 +42,7 @@ function(ebb_layer folder)
     return()
   endif()
   add_library(ebb_${name} STATIC ${sources})
+  ebb_join_by_folder(ebb_${name} ${sources})
   target_include_directories(ebb_${name} PUBLIC ${view})
   target_link_libraries(ebb_${name} PUBLIC ${arg_USES} PRIVATE ebb_warnings ${arg_LINKS})
 endfunction()

@@ -29,3 +29,5 @@ endif()
 
 add_library(ebb_warnings INTERFACE)
 target_compile_options(ebb_warnings INTERFACE -Wall -Wextra -Wconversion -Wno-sign-conversion -Werror)
+# In a joined folder GCC takes every source for a header.
+target_compile_options(ebb_warnings INTERFACE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)

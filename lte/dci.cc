@@ -6,7 +6,6 @@ namespace ebb::lte {
 namespace {
 
 constexpr int kMaxBroadcastMcs = 26;
-constexpr int kReleaseMcs = 31;
 
 // Each format's layout is written once, as a walk over its fields. These three walkers size, pack and unpack.
 

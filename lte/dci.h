@@ -22,6 +22,11 @@ constexpr DciFormat dci_format_of_mode(int transmission_mode) {
   return transmission_mode == 4 ? DciFormat::f2 : transmission_mode == 3 ? DciFormat::f2a : DciFormat::f1;
 }
 
+constexpr bool has_two_blocks(DciFormat format) { return format == DciFormat::f2 || format == DciFormat::f2a; }
+
+/// With an allocation of all ones, it releases SPS.
+inline constexpr int kReleaseMcs = 31;
+
 /// The fields of one transport block.
 struct DciBlock {
   int mcs = 0;  ///< In format 1C, the size index.

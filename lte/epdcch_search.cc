@@ -55,7 +55,7 @@ constexpr Counts kCounts[][kMaxEpdcchSets] = {
 // clang-format on
 
 constexpr std::array<int64_t, kMaxEpdcchSets> kHashFactors = {39827, 39829};  // A_p
-constexpr int kHashModulus = 65537;
+constexpr int kEpdcchHashModulus = 65537;
 /// With fewer elements than this in a PRB pair, one ECCE is too small for a DCI.
 constexpr int kRoomyPrb = 104;
 
@@ -89,7 +89,7 @@ EpdcchCandidates Epdcch::candidates(const EpdcchSearch& search) const {
     const bool near_broadcast =
         std::any_of(prbs.begin(), prbs.end(), [&](int prb) { return barred.contains(prb); });
     int64_t seed = search.c_rnti;  // Y_p,k
-    for (int k = 0; k <= tti_.subframe(); ++k) seed = seed * kHashFactors[set] % kHashModulus;
+    for (int k = 0; k <= tti_.subframe(); ++k) seed = seed * kHashFactors[set] % kEpdcchHashModulus;
 
     const Counts counts = counts_of(*cell_->epdcch, set);
     int level = case_1 ? 2 : 1;

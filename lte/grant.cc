@@ -14,8 +14,6 @@ constexpr int kRarRivBits = 10;
 
 Scheme common_scheme(const Cell& cell) { return cell.ports == 1 ? Scheme::single_port : Scheme::diversity; }
 
-bool has_two_blocks(DciFormat format) { return format == DciFormat::f2 || format == DciFormat::f2a; }
-
 BlockFormat broadcast_block(const Dci& dci) {
   const DciBlock& block = dci.blocks[0];
   if (dci.format == DciFormat::f1c) return {compact_block_bits(block.mcs), Modulation::qpsk, 0};

@@ -5,12 +5,12 @@
 namespace ebb::lte {
 namespace {
 
-constexpr int kCqiBits = 4;
+constexpr int kFirstCqiBits = 4;
 constexpr int kStepBits = 2;
 constexpr int kStep = 2;
 
-struct Fields {
-  explicit Fields(const Connection& connection)
+struct JointFields {
+  explicit JointFields(const Connection& connection)
       : modes{profile_in_set(connection, 0, 0).transmission_mode,
               profile_in_set(connection, 0, 1).transmission_mode},
         pmi_bits(std::max(modes[0], modes[1]) == 4 ? 2 : 0),
@@ -26,14 +26,14 @@ struct Fields {
 }  // namespace
 
 int joint_csi_bits(const Connection& connection) {
-  const Fields fields(connection);
-  return kCqiBits + kStepBits + fields.pmi_bits + 2 * fields.rank_bits;
+  const JointFields fields(connection);
+  return kFirstCqiBits + kStepBits + fields.pmi_bits + 2 * fields.rank_bits;
 }
 
 Bits pack_joint_csi(const Connection& connection, const CsiBySet& reports) {
-  const Fields fields(connection);
+  const JointFields fields(connection);
   const auto& [first, second] = reports;
-  Bits bits(first.cqi[0], kCqiBits);
+  Bits bits(first.cqi[0], kFirstCqiBits);
   bits.append(std::clamp(second.cqi[0] - first.cqi[0] - fields.lowest_step, 0, 3 * kStep) / kStep, kStepBits);
   bits.append(fields.modes[0] == 4 ? first.pmi : second.pmi, fields.pmi_bits);
   bits.append(first.rank - 1, fields.rank_bits);
@@ -42,12 +42,12 @@ Bits pack_joint_csi(const Connection& connection, const CsiBySet& reports) {
 }
 
 CsiBySet unpack_joint_csi(const Connection& connection, const Bits& bits) {
-  const Fields fields(connection);
+  const JointFields fields(connection);
   int at = 0;
   const auto next = [&](int width) {
     return static_cast<int>(bits.field(std::exchange(at, at + width), width));
   };
-  const int cqi = next(kCqiBits);
+  const int cqi = next(kFirstCqiBits);
   const std::array cqis = {cqi, std::clamp(cqi + fields.lowest_step + kStep * next(kStepBits), 0, kMaxCqi)};
   const int pmi = next(fields.pmi_bits);
   const int rank = 1 + next(fields.rank_bits);

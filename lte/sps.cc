@@ -6,11 +6,7 @@
 namespace ebb::lte {
 namespace {
 
-constexpr int kReleaseMcs = 31;
-
 Allocation all_ones(const Cell& cell) { return {AllocationType::localized, (1U << riv_bits(cell.prbs)) - 1}; }
-
-bool has_two_blocks(DciFormat format) { return format == DciFormat::f2 || format == DciFormat::f2a; }
 
 }  // namespace
 

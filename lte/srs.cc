@@ -25,20 +25,20 @@ constexpr int kSrsPrbs[4][kBandwidthConfigs][4] = {
 // clang-format on
 
 // TS 36.211 Tables 5.5.3.3-1 and -2: the subframes of a frame, as digits.
-constexpr std::array<std::string_view, 15> kFddSubframes = {
+constexpr std::array<std::string_view, 15> kFddSrsSubframes = {
     "0123456789", "02468", "13579", "05", "16", "27",      "38",      "0156",
     "2378",       "0",     "1",     "2",  "3",  "0123468", "01234568"};
 constexpr std::array<std::string_view, 14> kTddSubframes = {"16",     "1267",   "1368",     "1469", "123678",
                                                             "124679", "134689", "12346789", "126",  "136",
                                                             "167",    "1268",   "1369",     "1467"};
 
-constexpr std::array kFddPeriods = {2, 5, 10, 20, 40, 80, 160, 320};
-constexpr std::array kTddPeriods = {5, 10, 20, 40, 80, 160, 320};
+constexpr std::array kFddSrsPeriods = {2, 5, 10, 20, 40, 80, 160, 320};
+constexpr std::array kTddSrsPeriods = {5, 10, 20, 40, 80, 160, 320};
 constexpr int kFirstTddIndex = 10;
 
 std::span<const std::string_view> subframe_configs(const Cell& cell) {
   if (cell.is_tdd()) return kTddSubframes;
-  return kFddSubframes;
+  return kFddSrsSubframes;
 }
 
 /// Where a UE's PRBs start within the cell's band in its `count`-th sounding, n_SRS (TS 36.211 §5.5.3.2).
@@ -97,13 +97,13 @@ bool is_pusch_shortened(const Cell& cell, Tti tti, PrbRange prbs, bool sounds) {
 }
 
 std::optional<Periodicity> srs_periodicity(Duplex duplex, int config_index) {
-  if (duplex == Duplex::fdd) return periodicity_at(kFddPeriods, config_index);
-  return periodicity_at(kTddPeriods, config_index - kFirstTddIndex);
+  if (duplex == Duplex::fdd) return periodicity_at(kFddSrsPeriods, config_index);
+  return periodicity_at(kTddSrsPeriods, config_index - kFirstTddIndex);
 }
 
 std::optional<int> srs_config_index(Duplex duplex, Periodicity periodicity) {
-  if (duplex == Duplex::fdd) return index_of(kFddPeriods, periodicity);
-  const std::optional<int> index = index_of(kTddPeriods, periodicity);
+  if (duplex == Duplex::fdd) return index_of(kFddSrsPeriods, periodicity);
+  const std::optional<int> index = index_of(kTddSrsPeriods, periodicity);
   return index ? std::optional(kFirstTddIndex + *index) : std::nullopt;
 }
 

@@ -48,10 +48,6 @@ lte::DciFormat DlFormat::dci_format() const {
                                      : lte::DciFormat::f1a;
 }
 
-bool DlFormat::has_two_blocks() const {
-  return dci_format() == lte::DciFormat::f2 || dci_format() == lte::DciFormat::f2a;
-}
-
 lte::BlockFormat DlFormat::block(int mcs, int prbs) const {
   return lte::dl_block(cell_, mcs, qam256_, prbs, dwpts_);
 }
@@ -84,7 +80,7 @@ std::optional<float> DlFormat::snr_to_repeat(const DlProcess& process, Rbgs rbgs
 
 Rbgs DlFormat::rbgs_to_repeat(const DlProcess& process, Rbgs free) const {
   // The other CSI set's transmission mode may have no second block.
-  if (process.blocks[1].is_pending() && !has_two_blocks()) return 0;
+  if (process.blocks[1].is_pending() && !lte::has_two_blocks(dci_format())) return 0;
   // Soft combining gains more than this.
   constexpr float kSlackDb = 1;
   const int last = lte::rbg_count(cell_.prbs) - 1;
@@ -160,7 +156,7 @@ lte::Dci DlFormat::fill(int id, Rbgs rbgs) {
                        : lte::allocate_rbgs(cell_.prbs, prbs);
 
   const int pending = (process.blocks[0].is_pending() ? 1 : 0) + (process.blocks[1].is_pending() ? 1 : 0);
-  const bool may_split = has_two_blocks();
+  const bool may_split = lte::has_two_blocks(dci_format());
   // Two layers take two blocks, and a queue too short for both goes in one.
   constexpr int kFewestBytesEach = 16;
   const bool splits = may_split && dl_.rank() == 2 && ue_.dl_bytes >= (2 - pending) * kFewestBytesEach;

@@ -27,7 +27,6 @@ class DlFormat {
   lte::BlockFormat block(int mcs, int prbs) const;
 
  private:
-  bool has_two_blocks() const;
   int elements(Rbgs rbgs) const;
   std::optional<int> mcs_of_size(int bits, int prbs) const;
   /// The SNR that the process needs on these RBGs; none if no MCS names its sizes there.

@@ -4,11 +4,9 @@
 
 namespace ebb::mac {
 
-using State = UlProcess::State;
-
 UlProcess& UlHarq::load(int id, GrantKind kind, int occasions, lte::Tti tti) {
   UlProcess& process = processes_[id];
-  if (process.state != State::idle) finish(id, false);
+  if (process.state != UlProcess::State::idle) finish(id, false);
   process = {.ndi = process.ndi != (kind == GrantKind::dynamic),
              .kind = kind,
              .first_tti = tti,
@@ -19,7 +17,7 @@ UlProcess& UlHarq::load(int id, GrantKind kind, int occasions, lte::Tti tti) {
 
 void UlHarq::on_granted(int id, const lte::Pusch& pusch, lte::Tti tti) {
   UlProcess& process = processes_[id];
-  process.state = State::awaiting;
+  process.state = UlProcess::State::awaiting;
   process.last = pusch;
   process.last_tti = tti;
   if (process.transmissions++ > 0) ++stats_.retransmissions;
@@ -27,7 +25,7 @@ void UlHarq::on_granted(int id, const lte::Pusch& pusch, lte::Tti tti) {
 
 void UlHarq::on_failed(int id, bool heard) {
   UlProcess& process = processes_[id];
-  process.state = State::failed;
+  process.state = UlProcess::State::failed;
   process.last_heard = heard;
   process.heard += heard ? 1 : 0;
   stats_.first_failures += process.transmissions == 1 ? 1 : 0;
@@ -35,7 +33,7 @@ void UlHarq::on_failed(int id, bool heard) {
 
 void UlHarq::finish(int id, bool confirmed) {
   UlProcess& process = processes_[id];
-  process.state = State::idle;
+  process.state = UlProcess::State::idle;
   // The UE may have missed every grant, and would take a second toggle for a call for the block before.
   if (!confirmed && process.heard == 0 && process.kind == GrantKind::dynamic) process.ndi = !process.ndi;
   ++(confirmed ? stats_.confirmed : stats_.dropped);
@@ -44,14 +42,14 @@ void UlHarq::finish(int id, bool confirmed) {
 
 void UlHarq::flush() {
   for (int id = 0; id < lte::kMaxUlProcesses; ++id) {
-    if (processes_[id].state != State::idle) finish(id, false);
+    if (processes_[id].state != UlProcess::State::idle) finish(id, false);
   }
 }
 
 HarqStats UlHarq::stats(lte::Tti now) const {
   HarqStats stats = stats_;
   for (const UlProcess& process : processes_) {
-    if (process.state == State::idle) continue;
+    if (process.state == UlProcess::State::idle) continue;
     ++stats.in_flight;
     stats.oldest_ms = std::max(stats.oldest_ms, static_cast<int>(now - process.first_tti));
   }

@@ -12,8 +12,6 @@
 namespace ebb::mac {
 namespace {
 
-using State = UlProcess::State;
-
 /// The answer to a scheduling request holds the reports and a small packet.
 constexpr int kRequestedBytes = 40;
 constexpr int kHeaderBytes = 8;
@@ -22,7 +20,7 @@ constexpr int kSpsWaitMs = 40;
 /// Reports are asked for while the downlink has been busy this recently.
 constexpr int kDownlinkBusyMs = 100;
 constexpr int kPollMs = 20;
-constexpr float kHeadroom = 1.05F;
+constexpr float kUlHeadroom = 1.05F;
 
 int report_prbs(const UlLink& link) { return link.level_db() > 3 ? 2 : 4; }
 
@@ -76,7 +74,7 @@ void UlScheduler::consider(Ue& ue) {
   Link* link = ue.links[carrier_.index];
   if (link == nullptr || link->control != &control_) return;
   UlProcess& process = link->ul_harq[target_.process];
-  if (process.state != State::idle) {
+  if (process.state != UlProcess::State::idle) {
     if (process.last_tti >= target_.tti) return;  // A Msg3, booked with its response.
     if (process.occasions_left-- == 0) drop_ul_block(ue, *link, target_.process);
   }
@@ -92,8 +90,8 @@ void UlScheduler::consider(Ue& ue) {
         !lte::may_receive(ue.connection, context_.primary.cell.pattern().kind(now), lte::SubframeKind::special))
       return;
   }
-  if (process.state == State::failed) consider_repeat({&ue, link});
-  if (process.state == State::idle && ue.is_connected()) consider_new({&ue, link});
+  if (process.state == UlProcess::State::failed) consider_repeat({&ue, link});
+  if (process.state == UlProcess::State::idle && ue.is_connected()) consider_new({&ue, link});
 }
 
 void UlScheduler::consider_repeat(Candidate candidate) {
@@ -136,7 +134,7 @@ void UlScheduler::consider_new(Candidate candidate) {
                                  static_cast<float>(lte::pusch_elements(carrier_.cell, 1, false));
   const auto bits = static_cast<float>(std::min(8 * candidate.bytes, lte::max_ul_block_bits(ue.profile())));
   candidate.claim = {.service = ue.ul_service,
-                     .bits = std::min(kHeadroom * bits, rate * static_cast<float>(ul.most_prbs())),
+                     .bits = std::min(kUlHeadroom * bits, rate * static_cast<float>(ul.most_prbs())),
                      .urgent_bits = static_cast<float>(8 * urgent),
                      .rate = rate};
   shortlist_.offer(context_.policy, candidate);
@@ -202,7 +200,7 @@ void UlScheduler::send() {
     if (may_repeat_in_place(repeat)) repeat_in_place(repeat);
   }
   for (const Candidate& repeat : repeats_) {
-    if (repeat.link->ul_harq[target_.process].state == State::failed) repeat_by_grant(repeat);
+    if (repeat.link->ul_harq[target_.process].state == UlProcess::State::failed) repeat_by_grant(repeat);
   }
   for (const Candidate& report : reports_) send_report(report);
   send_new_blocks();

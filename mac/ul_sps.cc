@@ -14,8 +14,8 @@ namespace {
 using State = SpsGrant::State;
 
 /// The MCS has to last, and HARQ-ACK may puncture the block.
-constexpr float kCautionDb = 4;
-constexpr int kRetryMs = 5;
+constexpr float kUlSpsCautionDb = 4;
+constexpr int kUlSpsRetryMs = 5;
 
 /// The narrowest grant of at most `most_prbs` that holds `bytes` safely, or else the widest that holds them.
 std::optional<SpsGrant> size_grant(const lte::Cell& cell, const Ue& ue, int bytes, int most_prbs) {
@@ -27,8 +27,8 @@ std::optional<SpsGrant> size_grant(const lte::Cell& cell, const Ue& ue, int byte
     const lte::BlockFormat block = lte::ul_block(mcs, false, width);
     if (block.bytes() < bytes) continue;
     grant = {.prbs = {0, width}, .mcs = mcs, .bytes = block.bytes()};
-    if (mcs == 0 ||
-        is_decodable(block, lte::pusch_elements(cell, width, true), ue.primary().ul[0].level_db() - kCautionDb))
+    if (mcs == 0 || is_decodable(block, lte::pusch_elements(cell, width, true),
+                                 ue.primary().ul[0].level_db() - kUlSpsCautionDb))
       break;
   }
   return grant;
@@ -65,7 +65,7 @@ void UlSps::try_to_activate(Ue& ue, lte::Tti now, const UlTarget& target) {
   if (!lte::is_fixed_uplink(cell, start) || !ue.is_awake(now) || !ue.alignment.is_aligned(now)) return;
   if (ue.primary().ul_harq[target.process].state != UlProcess::State::idle) return;
   if (ue.drx && due_report(ue, start)) return;
-  ue.ul_sps.next = now + kRetryMs;
+  ue.ul_sps.next = now + kUlSpsRetryMs;
 
   const lte::SpsConfig& config = *ue.config.profile.ul_sps;
   const int interval = lte::sps_interval(cell, config.interval_ms);

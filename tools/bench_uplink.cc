@@ -14,7 +14,7 @@ namespace ebb::tools {
 namespace {
 
 using Samples = phy::AlignedVector<std::complex<float>>;
-constexpr lte::Cell kCell = bench_cell(1);
+constexpr lte::Cell kUplinkCell = bench_cell(1);
 
 class TurboDecode : public Workload {
  public:
@@ -65,18 +65,20 @@ class UplinkWorkload : public Workload {
 
   lte::UplinkRequest request_;
   lte::UplinkIndication indication_;
-  Samples sent_ = Samples(kCell.samples_per_subframe());
+  Samples sent_ = Samples(kUplinkCell.samples_per_subframe());
   Samples received_ = sent_;
-  phy::UplinkTransmitter transmitter_{kCell};
-  phy::UplinkReceiver receiver_{kCell, {}};
+  phy::UplinkTransmitter transmitter_{kUplinkCell};
+  phy::UplinkReceiver receiver_{kUplinkCell, {}};
 };
 
 class Pusch : public UplinkWorkload {
  public:
   Pusch(int mcs, float snr_db) : UplinkWorkload(lte::Tti(2)), snr_db_(snr_db) {
-    const lte::BlockFormat format = lte::ul_block(mcs, true, kCell.prbs);
-    request_.pusch.push_back(
-        {{.rnti = kFirstBenchRnti, .prbs = {0, kCell.prbs}, .block = format, .initial_prbs = kCell.prbs}});
+    const lte::BlockFormat format = lte::ul_block(mcs, true, kUplinkCell.prbs);
+    request_.pusch.push_back({{.rnti = kFirstBenchRnti,
+                               .prbs = {0, kUplinkCell.prbs},
+                               .block = format,
+                               .initial_prbs = kUplinkCell.prbs}});
     block_.resize(format.bytes());
   }
 
@@ -132,7 +134,7 @@ class Pucch : public UplinkWorkload {
 
 class Prach : public UplinkWorkload {
  public:
-  Prach() : UplinkWorkload(lte::Tti(1)) { request_.prach = lte::prach_occasions(kCell, request_.tti); }
+  Prach() : UplinkWorkload(lte::Tti(1)) { request_.prach = lte::prach_occasions(kUplinkCell, request_.tti); }
 
   void prepare() override {
     preamble_ = static_cast<int>(random_bits(6));

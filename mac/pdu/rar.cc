@@ -9,8 +9,8 @@
 namespace ebb::mac::pdu {
 namespace {
 
-constexpr int kExtension = 0x80;    // E: another subheader follows.
-constexpr int kHasPreamble = 0x40;  // T: the subheader names a preamble, not a back-off.
+constexpr int kRarExtension = 0x80;  // E: another subheader follows.
+constexpr int kHasPreamble = 0x40;   // T: the subheader names a preamble, not a back-off.
 constexpr int kResponseBytes = 6;
 
 lte::Bits pack(const Rar& rar) {
@@ -40,9 +40,10 @@ int backoff_ms(int index) {
 void write_rar(const RarPdu& pdu, std::span<uint8_t> block) {
   assert(pdu.size() > 0 && pdu.size() <= static_cast<int>(block.size()));
   auto out = block.begin();
-  if (pdu.backoff_index) *out++ = static_cast<uint8_t>(kExtension | *pdu.backoff_index);
-  for (const Rar& rar : pdu.responses) *out++ = static_cast<uint8_t>(kExtension | kHasPreamble | rar.preamble);
-  out[-1] &= kExtension - 1;
+  if (pdu.backoff_index) *out++ = static_cast<uint8_t>(kRarExtension | *pdu.backoff_index);
+  for (const Rar& rar : pdu.responses)
+    *out++ = static_cast<uint8_t>(kRarExtension | kHasPreamble | rar.preamble);
+  out[-1] &= kRarExtension - 1;
   for (const Rar& rar : pdu.responses) {
     const lte::Bits bits = pack(rar);
     for (int i = 0; i < kResponseBytes; ++i) *out++ = static_cast<uint8_t>(bits.field(8 * i, 8));
@@ -56,7 +57,7 @@ std::optional<RarPdu> read_rar(std::span<const uint8_t> block) {
   for (bool more = true; more; ++position) {
     if (position == block.size()) return std::nullopt;
     const int subheader = block[position];
-    more = (subheader & kExtension) != 0;
+    more = (subheader & kRarExtension) != 0;
     if ((subheader & kHasPreamble) != 0) {
       if (pdu.responses.full()) return std::nullopt;
       pdu.responses.push_back({.preamble = subheader & 0x3F});

@@ -10,7 +10,7 @@ namespace ebb::phy {
 namespace {
 
 constexpr int kTonesPerPrb = lte::kSubcarriersPerPrb / 2;
-constexpr double kFalseAlarm = 1e-3;
+constexpr double kSrsFalseAlarm = 1e-3;
 /// A bin counts as a path from this significance on.
 constexpr float kPath = 2.5F;
 
@@ -162,8 +162,8 @@ bool SrsDetector::is_present(Window window, NoiseFloor noise) const {
   float peak = 0;
   for (int delay = window.first; delay <= window.last; ++delay) peak = std::max(peak, profile_[bin(delay)]);
   return significance(energy(window) - leakage, antennas * static_cast<float>(bins), noise) >
-             significance_threshold(kFalseAlarm / 2) ||
-         significance(peak - leakage, antennas, noise) > significance_threshold(kFalseAlarm / 2 / bins);
+             significance_threshold(kSrsFalseAlarm / 2) ||
+         significance(peak - leakage, antennas, noise) > significance_threshold(kSrsFalseAlarm / 2 / bins);
 }
 
 void SrsDetector::measure_paths(const lte::Srs& srs, Window window, float noise, float snr,
