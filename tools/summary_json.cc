@@ -57,7 +57,7 @@ Json access_json(const mac::CellStats& mac) {
           {"pages", mac.pages},       {"pdcch_orders", mac.pdcch_orders}};
 }
 
-Json counters_json(const sim::Summary& summary) {
+Json tallies_json(const sim::Summary& summary) {
   const sim::Counters& counters = summary.counters;
   return {
       {"dl_subframes", counters.dl_subframes},
@@ -115,7 +115,7 @@ Json summary_json(const sim::Summary& summary) {
         .set("ledger", {{"dl", account_json(summary.dl.account)},
                         {"ul", account_json(summary.ul.account)},
                         {"discrepancies", summary.discrepancies}})
-        .set("counters", counters_json(summary))
+        .set("counters", tallies_json(summary))
         .set("audit", audit_json(*summary.findings));
   }
   return json.set("ues", ues);
