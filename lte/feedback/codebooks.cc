@@ -158,7 +158,7 @@ bool exceeds_format3(const Connection& connection, int ack_bits) {
 bool shares_outcomes(const AckCodebook& codebook, const AckWindow& window) {
   const bool has_runs = codebook.coding == Coding::runs || codebook.coding == Coding::run_bits;
   const auto group = [&](int i) {
-    const int position = codebook.position[i][0];
+    const int8_t position = codebook.position[i][0];
     return codebook.coding == Coding::counted ? 0 : has_runs ? position / (codebook.positions / 2) : position;
   };
   for (int i = 0; i < window.size(); ++i) {

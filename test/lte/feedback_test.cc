@@ -11,8 +11,6 @@
 namespace ebb::lte {
 namespace {
 
-using testing::ElementsAre;
-
 Cell tdd(int config, int reference = -1) {
   Cell cell{.ports = 2, .tdd = {config}, .pucch = {.n1_an = 10, .nka_an = 500}};
   if (reference >= 0) cell.eimta = EimtaConfig{reference};
