@@ -347,6 +347,34 @@ TEST(TwoCarriers, TheUplinkDaiIsRaisedForWhatIsStillToComeUnlessTheCodebookIsSpl
   EXPECT_EQ(standard.pusch({{0, 1, "AA"}}, 3, 1), "1100000000") << "no more than the primary's window";
 }
 
+Cell with_twin_sets(Cell cell) {
+  cell.epdcch = EpdcchConfig{{EpdcchSet{{10, 11}, EpdcchType::distributed, 7, 200},
+                              EpdcchSet{{10, 11}, EpdcchType::distributed, 7, 300}}};
+  return cell;
+}
+
+TEST(OnEpdcch, TheAroFieldMovesTheFirstResourceAndThenPicksThatOfFormat3) {
+  const Ue ue({with_twin_sets(tdd(2))}, kFormat3);
+  AckSource source{.tti = Tti(4), .cces = CceRange{3, 1, 1}, .tpc = 1, .aro = 0b11};
+  EXPECT_THAT(ack_item(ue.connection, source).resources,
+              testing::ElementsAre(300 + 3 + 2));  // Table 10.1.2.1-1
+  source.tti = Tti(5);
+  source.count = 2;
+  EXPECT_EQ(ack_item(ue.connection, source).format3_resource, 9);
+  EXPECT_FALSE(tpc_picks_resource(ue.connection, 0, Tti(5), 2, true));
+}
+
+TEST(OnEpdcch, TheEnbMayListenThroughBothSets) {
+  const AckSource source{.tti = Tti(4), .cces = CceRange{3, 1, 1}, .twin = CceRange{3, 1, 0}};
+  const Ue standard({with_twin_sets(tdd(2))}, kMultiplexing);
+  EXPECT_FALSE(through_twins({ack_item(standard.connection, source)}));
+
+  const Ue ue({with_twin_sets(tdd(2))}, kMultiplexing, {.epdcch_tie_break = EpdcchTieBreak::listen_to_both});
+  const AckWindow window = {ack_item(ue.connection, source)};
+  EXPECT_EQ(plan_pucch(ue.connection, Tti(12), window, {}).value().resources[0], 303);
+  EXPECT_EQ(plan_pucch(ue.connection, Tti(12), through_twins(window).value(), {}).value().resources[0], 203);
+}
+
 TEST(Extension, RemappingRecoversTheStatesThatPaddingLoses) {
   const Ue padded({tdd(1), tdd(2)}, kMultiplexing);
   const Ue remapped({tdd(1), tdd(2)}, kMultiplexing, {.ack_windows = AckWindows::remapped});
