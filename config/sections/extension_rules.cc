@@ -1,7 +1,7 @@
 #include <algorithm>
 
 #include "config/sections/extensions.h"
-#include "lte/category.h"
+#include "config/sections/ue.h"
 
 namespace ebb::config {
 namespace {
@@ -71,9 +71,8 @@ class Checker {
                 }),
           "UEs that take two layers: with `rx_antennas: 2`, and not of category 1");
     needs(with_.second_set_modulation,
-          with_.second_set_modulation != lte::Modulation::qam256 || !any_ue([](const ue::Settings& ue) {
-            return lte::max_dl_block_bits(ue.profile, 1) < 8 * lte::kMaxBlockBytes;
-          }),
+          with_.second_set_modulation != lte::Modulation::qam256 ||
+              !any_ue([](const ue::Settings& ue) { return !takes_qam256(ue.profile.category); }),
           "UEs whose category takes the blocks of 256QAM");
   }
 

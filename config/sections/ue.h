@@ -24,6 +24,8 @@ void declare_ue(Key& key, UeEntry& entry);
 /// Fills in `auto` values and refuses what cannot be, among cells that are settled but for their layout.
 void settle_ue(Rules& rules, UeEntry& entry, std::span<const lte::Cell> cells);
 
+/// Whether a UE of this category can take the largest block of 256QAM.
+bool takes_qam256(int category);
 /// P_A, which a decode case has too.
 Type<float> pdsch_power_offset();
 

@@ -26,7 +26,7 @@ void settle_category(const Rules& rules, UeProfile& ue) {
   rules.require(
       ue.category, [&] { return !legacy || ue.category <= 5; }, "is not a category of release 8");
   rules.require(
-      ue.category, [&] { return !ue.dl_qam256 || lte::max_dl_block_bits(ue, 1) >= 8 * lte::kMaxBlockBytes; },
+      ue.category, [&] { return !ue.dl_qam256 || takes_qam256(ue.category); },
       "cannot take the blocks of 256QAM (TS 36.306 Table 4.1-1)");
   rules.fill(ue.ul_qam64, category().ul_qam64);
   rules.require(
@@ -143,6 +143,10 @@ void settle_ack_mode(const Rules& rules, UeProfile& ue, const lte::Connection& c
 }
 
 }  // namespace
+
+bool takes_qam256(int category) {
+  return lte::max_dl_block_bits({.category = category, .dl_qam256 = true}, 1) >= 8 * lte::kMaxBlockBytes;
+}
 
 void settle_ue(Rules& rules, UeEntry& entry, Cells cells) {
   ue::Settings& settings = entry.setup.settings;

@@ -314,6 +314,9 @@ TEST(Refusal, AnExtensionNeedsACellThatItCanWorkIn) {
     EXPECT_THAT(error_of(file_of(unfit) + section), HasSubstr("extensions." + extension + " needs "));
     EXPECT_EQ(error_of(file_of(fit) + section), "no error");
   }
+  const std::string qam256 = "extensions: {second_set_modulation: qam256}";
+  EXPECT_THAT(error_of(file_of("eimta: on", "category: 4") + qam256), HasSubstr("blocks of 256QAM"));
+  EXPECT_EQ(error_of(file_of("eimta: on", "category: 11") + qam256), "no error");
 }
 
 TEST(Aggregation, SecondariesFitThePrimaryAndTheirUes) {
