@@ -14,12 +14,12 @@ EpdcchLayout::EpdcchLayout(const lte::Cell& cell) : cell_(cell) {
       // The subframe's number bears on the search spaces, not on the elements.
       Shape shape{lte::Epdcch(cell_, lte::Tti(special ? 1 : 0), special, cfi)};
       const auto pair = shape.epdcch.prb_elements();
-      for (int8_t set = 0; set < cell.epdcch->sets.size(); ++set) {
+      for (int set = 0; set < cell.epdcch->sets.size(); ++set) {
         const int ecces = shape.epdcch.ecces(set);
         for (int level = 1; level <= ecces; level *= 2) {
           std::vector<Candidate>& candidates = shape.sets[set].emplace_back();
           for (int first = 0; first < ecces; first += level)
-            candidates.push_back(map_candidate(shape.epdcch, pair, {first, level, set}));
+            candidates.push_back(map_candidate(shape.epdcch, pair, {first, level, static_cast<int8_t>(set)}));
         }
       }
       shapes_[special].push_back(std::move(shape));

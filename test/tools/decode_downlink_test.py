@@ -47,7 +47,8 @@ class RecordingTest(CommandTest):
     def case(self, samples: list[complex], rate: float, text: str) -> Path:
         parts = array.array("f", [part for sample in samples for part in (sample.real, sample.imag)])
         self.file("iq.sigmf-data", parts.tobytes())
-        self.file("iq.sigmf-meta", json.dumps({"global": {"core:datatype": "cf32_le", "core:sample_rate": rate}}))
+        metadata = {"global": {"core:datatype": "cf32_le", "core:sample_rate": rate}}
+        self.file("iq.sigmf-meta", json.dumps(metadata))
         return self.file("case.yaml", text)
 
 
@@ -64,7 +65,8 @@ class OwnCell(CommandTest):
     def test_every_assignment_of_an_adaptive_cell_is_found(self) -> None:
         cell = "tdd: {config: 0}, eimta: {dl_reference: 5, period_ms: 20, pattern: [0, 2, 5, 1]}"
         ue = "transmission_mode: 3, traffic: {dl: full, ul: none}"
-        settings = self.file("cell.yaml", f"{{cells: [{{bandwidth_mhz: 3, ports: 2, {cell}}}], ues: [{{{ue}}}]}}")
+        text = f"{{cells: [{{bandwidth_mhz: 3, ports: 2, {cell}}}], ues: [{{{ue}}}]}}"
+        settings = self.file("cell.yaml", text)
         trace = self.folder / "trace.jsonl"
         self.output("sim", settings, "--subframes", "200", "--record", self.folder / "air", "--trace", trace)
         sent = [line for line in lines(trace.read_text()) if line["ev"] == "pdsch" and line["tti"] < 190]

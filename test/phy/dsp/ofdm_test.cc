@@ -51,7 +51,7 @@ TEST(VectorMath, MatchesScalarArithmeticAndWritesNoFurther) {
       check(
           "rotate", [&](Complex* out) { rotate(a, 0.3, -0.021, out); },
           [&](int i) { return a[i] * phasor(0.3 - 0.021 * i); });
-      const std::array rows = {a.data(), b.data(), a_store.data(), &b[1]};
+      const std::array rows = {a.data(), b.data(), a_store.data(), b.data() + 1};
       const std::array weights = {0.5F, -2.0F, 1.5F, 0.25F};
       for (int used = 1; used <= 4; ++used) {
         const auto sum = [&](int i) {
