@@ -45,6 +45,7 @@ class Simulation::World final : private enb::Observer {
  public:
   World(const Scenario& scenario, const Options& options)
       : scenario_(scenario),
+        ue_scenario_(scenario),
         phy_(options.phy),
         now_(scenario.first_subframe()),
         workers_(options.threads, enb::Workers::Caller::helps),
@@ -56,9 +57,10 @@ class Simulation::World final : private enb::Observer {
         mac_(scenario_.mac, scenario_.cells, upper_) {
     watchers_.insert(watchers_.end(), options.watchers.begin(), options.watchers.end());
     upper_.attach(mac_);
+    if (!options.ue_cells.empty()) ue_scenario_.cells = options.ue_cells;
     air_ = phy_ == PhyKind::model ? make_model_air(scenario_, mac_, *this)
                                   : make_sample_air(scenario_, mac_, *this, workers_, options.record);
-    for (int i = 0; i < upper_.ues(); ++i) seats_.emplace_back(scenario_, i, *air_);
+    for (int i = 0; i < upper_.ues(); ++i) seats_.emplace_back(ue_scenario_, i, *air_);
     air_->start(now_);
   }
 
@@ -123,6 +125,7 @@ class Simulation::World final : private enb::Observer {
   }
 
   const Scenario scenario_;
+  Scenario ue_scenario_;
   const PhyKind phy_;
 
   lte::Tti now_;

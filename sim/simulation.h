@@ -18,6 +18,8 @@ class Simulation {
     int threads = 1;       ///< With 0, one a core.
     std::string record{};  ///< Unless empty, the name of a SigMF recording to make of the samples.
     std::vector<Watcher*> watchers{};
+    /// Unless empty, what the UEs take the cells to be: to see what a disagreement does.
+    std::vector<lte::Cell> ue_cells{};
   };
 
   Simulation(const Scenario& scenario, const Options& options);

@@ -61,6 +61,11 @@ Json tallies_json(const sim::Summary& summary) {
   const sim::Counters& counters = summary.counters;
   return {
       {"dl_subframes", counters.dl_subframes},
+      {"uplink_subframes", summary.mac.uplink_subframes},
+      {"pucch_prbs", summary.mac.pucch_prbs},
+      {"dcis", summary.mac.dcis},
+      {"blocked_dcis", summary.mac.blocked_dcis},
+
       {"ul_dcis", counters.ul_dcis},
       {"epdcch_dcis", counters.epdcch_dcis},
       {"nonadaptive_retx", counters.nonadaptive_retx},

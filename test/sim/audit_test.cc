@@ -32,10 +32,12 @@ struct Forger final : sim::Watcher {
   explicit Forger(sim::Watcher& victim) : victim(victim) {}
 
   void planned(std::span<const mac::Plan> plans) override {
-    *plan = plans[0];
-    if (on_downlink) on_downlink(plan->downlink);
-    if (on_uplink) on_uplink(plan->uplink);
-    victim.planned({plan.get(), 1});
+    forged.assign(plans.begin(), plans.end());
+    for (mac::Plan& plan : forged) {
+      if (on_downlink) on_downlink(plan.downlink);
+      if (on_uplink) on_uplink(plan.uplink);
+    }
+    victim.planned(forged);
   }
   void radiated(lte::Tti tti, std::span<const sim::Sent> sent) override {
     air.assign(sent.begin(), sent.end());
@@ -58,7 +60,7 @@ struct Forger final : sim::Watcher {
 
   sim::Watcher& victim;
   Air air;
-  std::unique_ptr<mac::Plan> plan = std::make_unique<mac::Plan>();
+  std::vector<mac::Plan> forged;
   std::function<void(Downlink&)> on_downlink;
   std::function<void(Uplink&)> on_uplink;
   std::function<void(Air&)> on_air;
@@ -68,25 +70,30 @@ struct Forger final : sim::Watcher {
 /// Many forgeries of one run, each with an auditor of its own.
 class Forgeries {
  public:
+  explicit Forgeries(const char* yaml) : yaml_(yaml), cells_(Lab(yaml).scenario.cells) {}
+
   Forger& add(std::optional<Check> check, const char* words) {
-    Case& added = cases_.emplace_back(cell, check, words);
+    Case& added = cases_.emplace_back(cells_, check, words);
     options_.watchers.push_back(&added.forger);
     return added.forger;
   }
-  /// Changes the bits of each C-RNTI's DCI.
-  std::function<void(Downlink&)> dcis(const std::function<void(lte::Dci&)>& change) const {
-    return [this, change](Downlink& request) {
+  /// Changes the bits of each C-RNTI's DCI that has this layout.
+  std::function<void(Downlink&)> dcis(const std::function<void(lte::Dci&)>& change,
+                                      lte::DciLayout layout = {}) const {
+    return [this, change, layout](Downlink& request) {
       for (lte::Pdcch& pdcch : request.pdcch) {
         if (lte::is_broadcast(pdcch.rnti) || pdcch.rnti == lte::kEimtaRnti) continue;
-        lte::Dci dci = lte::unpack_dci(cell, pdcch.rnti, pdcch.format, pdcch.payload).value();
-        change(dci);
-        pdcch.payload = lte::pack_dci(cell, pdcch.rnti, dci);
+        std::optional<lte::Dci> dci =
+            lte::unpack_dci(cells_[0], pdcch.rnti, pdcch.format, pdcch.payload, layout);
+        if (!dci) continue;
+        change(*dci);
+        pdcch.payload = lte::pack_dci(cells_[0], pdcch.rnti, *dci, layout);
       }
     };
   }
 
   void run() {
-    Lab(kBusyCell, {}, options_).run(500);
+    Lab(yaml_, {}, options_).run(500);
     for (const Case& each : cases_) {
       const sim::Findings& findings = each.auditor.findings();
       if (each.check) {
@@ -99,18 +106,18 @@ class Forgeries {
     }
   }
 
-  const lte::Cell cell = Lab(kBusyCell).scenario.cells[0];
-
  private:
   struct Case {
-    Case(const lte::Cell& cell, std::optional<Check> check, const char* words)
-        : auditor({&cell, 1}), check(check), words(words) {}
+    Case(std::span<const lte::Cell> cells, std::optional<Check> check, const char* words)
+        : auditor(cells), check(check), words(words) {}
     sim::Auditor auditor;
     Forger forger{auditor};
     std::optional<Check> check;
     const char* words;
   };
 
+  const char* yaml_;
+  std::vector<lte::Cell> cells_;
   std::deque<Case> cases_;
   sim::Simulation::Options options_;
 };
@@ -223,14 +230,55 @@ void forge_uplink(Forgeries& all) {
     }
   };
   all.add(std::nullopt, "a UE that sends unasked").on_air = [](Air& air) {
-    if (!air.empty() && air[0].transmission.pusch) air.emplace_back(sim::Sent(air[0])).rnti = 4000;
+    if (!air.empty() && air[0].transmission.pusch)
+      air.emplace_back(sim::Sent(air[0])).transmission.pusch->pusch.rnti = 4000;
   };
 }
 
 TEST(Auditor, EveryCheckFires) {
-  Forgeries all;
+  Forgeries all(kBusyCell);
   forge_downlink(all);
   forge_uplink(all);
+  all.run();
+}
+
+TEST(Auditor, TheChecksOfEpdcchAndAggregationFire) {
+  Forgeries all(R"(
+cells:
+  - {bandwidth_mhz: 5, tdd: {config: 1}, epdcch: {sets: [{prbs: [0, 1, 23, 24]}]}}
+  - {bandwidth_mhz: 5, tdd: {config: 0}}
+extensions: {phich_overlay: true}
+ues:
+  - {count: 3, control: epdcch, traffic: {dl: {mbps: 0.5}}}
+  - {count: 2, carriers: [0, 1], cross_carrier: true, traffic: {dl: full, ul: full}, loss: {ul_block: 0.2}}
+)");
+  const auto on_epdcch = [](const std::function<void(lte::Pdcch&, Downlink&)>& change) {
+    return [change](Downlink& dl) {
+      auto* found = std::find_if(dl.pdcch.begin(), dl.pdcch.end(),
+                                 [](const auto& dci) { return dci.cces.set.has_value(); });
+      if (found != dl.pdcch.end()) change(*found, dl);
+    };
+  };
+  all.add(Check::control_region, "share an EREG").on_downlink =
+      on_epdcch([](auto& dci, auto& dl) { dl.pdcch.push_back(dci); });
+  all.add(Check::control_region, "beyond their set").on_downlink =
+      on_epdcch([](auto& dci, auto&) { dci.cces.first = 16; });
+  all.add(Check::search_space, "does not monitor").on_downlink =
+      on_epdcch([](auto& dci, auto&) { dci.rnti = 4000; });
+  all.add(Check::search_space, "does not look").on_downlink = on_epdcch([](auto& dci, auto&) {
+    dci.cces = {1, 2, 0};
+  });
+  all.add(Check::pdsch_overlap, "PRB of an EPDCCH").on_downlink = on_epdcch([](auto&, auto& dl) {
+    if (!dl.pdsch.empty()) dl.pdsch[0].pdsch.prbs[0].insert(0);
+  });
+  all.add(Check::pucch_resource, "nothing leads the UE").on_downlink =
+      all.dcis([](lte::Dci& dci) { dci.aro ^= 3; }, {.aro = true});
+  all.add(Check::control_region, "starts within").on_downlink = [](Downlink& dl) {
+    for (auto& sent : dl.pdsch) sent.pdsch.start_symbol = 0;
+  };
+  all.add(Check::phich_collision, "does not lead to").on_downlink = [](Downlink& dl) {
+    for (lte::Phich& phich : dl.phich) phich.resource.sequence ^= phich.overlay ? 1 : 0;
+  };
   all.run();
 }
 

@@ -17,11 +17,16 @@ struct Log final : sim::Watcher {
   struct Dci : lte::Pdcch {
     lte::Tti tti{};
   };
+  struct Phich : lte::Phich {
+    lte::Tti tti{};
+  };
   struct Pdsch : lte::Pdsch {
+    int carrier = 0;
     lte::Tti tti{};
     std::optional<lte::PdschTransmission::Note> note{};
   };
   struct Pusch : lte::PuschReception {
+    int carrier = 0;
     lte::Tti tti{};
     lte::PuschResult result{};
   };
@@ -36,7 +41,11 @@ struct Log final : sim::Watcher {
                 const lte::UplinkIndication& indication) override;
   void radiated(lte::Tti tti, std::span<const sim::Sent> sent) override;
 
-  std::vector<Frame> frames;
+  /// The DCIs and transmissions of one UE.
+  Log of(lte::Rnti rnti) const;
+
+  std::vector<Frame> frames;  ///< Of the primary carrier.
+  std::vector<Phich> phichs;
   std::vector<Dci> dcis;
   std::vector<Pdsch> broadcasts;
   std::vector<Pdsch> pdschs;  ///< To single UEs.
@@ -65,10 +74,19 @@ class Lab {
   sim::Simulation simulation;
 };
 
+/// The text of config/cells/NAME.yaml.
+std::string example(const std::string& name);
+/// Why a cell file is refused; empty if it is not.
+std::string refusal(const std::string& yaml, const std::vector<std::string>& changes);
+/// As they would be typed, to run a failing case again.
+std::string as_options(const std::vector<std::string>& changes);
+
 /// "key=value"
 inline std::string set(const std::string& key, int value) { return key + '=' + std::to_string(value); }
 
-/// On a channel that loses nothing, both ends agree on every transmission, and each UE has its traffic.
+/// Each UE has stayed connected and has its traffic, and only a loss has set the two ends at odds.
+void expect_served(const sim::Summary& summary);
+/// On a channel that loses nothing, nothing collides and no block is lost either.
 void expect_clean(const sim::Summary& summary);
 
 template <class T, class Predicate>
