@@ -54,7 +54,8 @@ Terms Books::terms(lte::Rnti rnti, int carrier) {
 }
 
 int Books::seen_config(lte::Rnti rnti, int carrier, lte::Tti tti) {
-  return terms(rnti, carrier).adaptive ? sheet(tti, carrier).config : broadcast_config(cells[carrier]);
+  const Sheet& its = sheet(tti, carrier);
+  return its.announced && terms(rnti, carrier).adaptive ? its.config : broadcast_config(cells[carrier]);
 }
 
 Window Books::window(lte::Rnti rnti, int carrier, lte::Tti uplink) {

@@ -84,7 +84,8 @@ struct Sheet {
   lte::PrbSet prach{};
 
   // Once the subframe is planned.
-  int config = 0;  ///< In force.
+  int config = 0;          ///< In force.
+  bool announced = false;  ///< If not, even adaptive UEs keep to SIB1's.
   lte::PrbSet epdcch{};
   std::vector<lte::PuschReception> heard_puschs{};
   std::vector<lte::Pucch> heard_pucchs{};

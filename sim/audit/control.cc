@@ -38,7 +38,7 @@ class ControlAudit {
       if (!(pdcch.cces.set ? take_ecces(rnti, pdcch.cces) : take_cces(rnti, pdcch.cces))) continue;
       if (rnti == lte::kEimtaRnti) {
         require(is_in_common_space(pdcch), Check::search_space, rnti, "a DCI where the UE does not look");
-        read_patterns(pdcch);
+
       } else if (std::optional<Message> message = read(rnti, pdcch)) {
         messages.push_back(*message);
       }
@@ -87,21 +87,6 @@ class ControlAudit {
   }
 
   int start_symbol() const { return cell_.epdcch->start_symbol.value_or(control_symbols(cell_, request_.cfi)); }
-
-  /// TS 36.213 §13.1.
-  void read_patterns(const lte::Pdcch& pdcch) {
-    int first_bit = 0;
-    for (int carrier = 0; carrier < static_cast<int>(books_.cells.size()); ++carrier) {
-      const auto& eimta = books_.cells[carrier].eimta;
-      if (!eimta || first_bit + 3 > pdcch.payload.size()) continue;
-      const int config = static_cast<int>(pdcch.payload.field(first_bit, 3));
-      first_bit += 3;
-      const bool at_once = eimta->period_ms == 10 && tti_.subframe() == 0;
-      const auto [entry, first] =
-          books_.announced.try_emplace({*period_of(books_, tti_) + (at_once ? 0 : 1), carrier}, config);
-      require(first || entry->second == config, Check::pattern, 0, "two patterns announced for one period");
-    }
-  }
 
   bool is_in_common_space(const lte::Pdcch& pdcch) const {
     return carrier_ == 0 && !pdcch.cces.set && is_candidate(cces(), tti_, std::nullopt, pdcch.cces);
@@ -165,15 +150,33 @@ class ControlAudit {
   Epdcch::Groups used_groups_;
 };
 
-void check_pattern(Books& books, int carrier, Tti tti) {
+/// TS 36.213 §13.1.
+void read_patterns(Books& books, Tti tti, const lte::Bits& payload) {
+  int first_bit = 0;
+  for (int carrier = 0; carrier < static_cast<int>(books.cells.size()); ++carrier) {
+    const auto& eimta = books.cells[carrier].eimta;
+    if (!eimta || first_bit + 3 > payload.size()) continue;
+    const int config = static_cast<int>(payload.field(first_bit, 3));
+    first_bit += 3;
+    const bool at_once = eimta->period_ms == 10 && tti.subframe() == 0;
+    const auto [entry, first] =
+        books.announced.try_emplace({*period_of(books, tti) + (at_once ? 0 : 1), carrier}, config);
+    books.require(first || entry->second == config, Check::pattern, tti, 0,
+                  "two patterns announced for one period");
+  }
+}
+
+void check_pattern(Books& books, int carrier, Tti tti, int config) {
   const lte::Cell& cell = books.cells[carrier];
-  const int config = books.sheet(tti, carrier).config;
+  Sheet& sheet = books.sheet(tti, carrier);
+  sheet.config = config;
   const int64_t period = period_of(books, tti).value_or(0);
   books.announced.erase({period - 1, carrier});
   const auto found = books.announced.find({period, carrier});
   books.require(may_be_in_force(cell, config), Check::pattern, tti, 0, "a pattern that the cell may not have");
-  books.require(config == (found == books.announced.end() ? broadcast_config(cell) : found->second),
-                Check::pattern, tti, 0, "the pattern in force is not the one announced");
+  sheet.announced = found != books.announced.end();
+  books.require(!sheet.announced || config == found->second, Check::pattern, tti, 0,
+                "the pattern in force is not the one announced");
 }
 
 }  // namespace
@@ -182,9 +185,11 @@ std::vector<Message> audit_control(Books& books, std::span<const mac::Plan> plan
   const Tti tti = plans[0].downlink.tti;
   const int carriers = static_cast<int>(plans.size());
   std::vector<Message> messages;
-  for (int i = 0; i < carriers; ++i) books.sheet(tti, i).config = plans[i].downlink.pattern.index();
+  for (const lte::Pdcch& pdcch : plans[0].downlink.pdcch) {
+    if (pdcch.rnti == lte::kEimtaRnti) read_patterns(books, tti, pdcch.payload);
+  }
+  for (int i = 0; i < carriers; ++i) check_pattern(books, i, tti, plans[i].downlink.pattern.index());
   for (int i = 0; i < carriers; ++i) ControlAudit(books, i, plans[i].downlink).run(messages);
-  for (int i = 0; i < carriers; ++i) check_pattern(books, i, tti);
   return messages;
 }
 

@@ -115,7 +115,9 @@ TEST(Aggregation, ASplitCodebookHas6BitsWhereTheStandardOneHas8) {
     const Log log = lab.log.of(summary.ues[ue].at_enb.rnti);
     std::set<int> found;
     for (const auto& pusch : log.puschs) {
-      if (pusch.tti.subframe() != 7 || !pusch.note.grant_tti || pusch.pusch.uci.ack_bits == 0) continue;
+      if (pusch.carrier != 0 || pusch.tti.subframe() != 7 || !pusch.note.grant_tti ||
+          pusch.pusch.uci.ack_bits == 0)
+        continue;
       std::array<int, 2> so_far{};
       for (const auto& pdsch : log.pdschs) {
         if (pdsch.note->ack_tti == pusch.tti && pdsch.tti <= *pusch.note.grant_tti) ++so_far[pdsch.carrier];

@@ -125,6 +125,11 @@ class Forgeries {
 void forge_downlink(Forgeries& all) {
   all.add(Check::pattern, "may not have").on_downlink = [](Downlink& dl) { dl.pattern = lte::Pattern(5); };
   all.add(Check::pattern, "not the one announced").on_downlink = [](Downlink& dl) {
+    for (lte::Pdcch& pdcch : dl.pdcch) {
+      if (pdcch.rnti == lte::kEimtaRnti) pdcch.payload.set(0, true);
+    }
+  };
+  all.add(Check::direction, "takes for uplink").on_downlink = [](Downlink& dl) {
     dl.pdcch.erase_if([](const lte::Pdcch& pdcch) { return pdcch.rnti == lte::kEimtaRnti; });
   };
   all.add(Check::direction, "downlink channel in an uplink").on_downlink = [](Downlink& dl) {

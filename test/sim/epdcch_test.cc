@@ -21,7 +21,7 @@ constexpr auto kTwins = R"(
 cells:
   - bandwidth_mhz: 5
     duplex: fdd
-    epdcch: {sets: [{prbs: [0, 1], pucch_offset: 40}, {prbs: [0, 1], pucch_offset: 60}]}
+    epdcch: {start_symbol: 3, sets: [{prbs: [0, 1], pucch_offset: 40}, {prbs: [0, 1], pucch_offset: 60}]}
 ues: [{count: 3, control: epdcch, traffic: {dl: {mbps: 1}}}]
 )";
 
@@ -80,15 +80,17 @@ TEST(Epdcch, OtherSubframesFallBackToThePdcch) {
   EXPECT_THAT(subframes[1], ElementsAre(3, 4, 9));
   // Its PRBs go back to the PDSCH when they carry nothing.
   EXPECT_GT(count(lab.log.pdschs,
-                  [](const auto& pdsch) { return pdsch.tti.subframe() == 4 && pdsch.prbs[0].contains(2); }),
+                  [](const auto& pdsch) { return pdsch.tti.subframe() == 4 && pdsch.prbs[0].contains(0); }),
             0);
 }
 
-/// How often an assignment sent on the second set is acknowledged on each set's resource.
-std::array<int, 2> answers_to_second_set(const Log& log) {
+/// How often each set's resource answers an assignment whose signal is that of a candidate of both.
+std::array<int, 2> answers_to_twins(const Lab& lab) {
+  const Log& log = lab.log;
   std::array<int, 2> answers{};
   for (const auto& pdsch : log.pdschs) {
-    if (pdsch.note->cces->set != 1) continue;
+    const sim::audit::Epdcch epdcch(lab.scenario.cells[0], pdsch.tti, false);
+    if (!epdcch.twin({.rnti = pdsch.rnti, .start_symbol = 3}, *pdsch.note->cces)) continue;
     for (const sim::Sent& sent : log.transmissions) {
       if (sent.transmission.tti != pdsch.note->ack_tti || sent.rnti != pdsch.rnti || !sent.transmission.pucch)
         continue;
@@ -101,16 +103,16 @@ std::array<int, 2> answers_to_second_set(const Log& log) {
 
 TEST(Epdcch, OfTwoCandidatesThatLookAlikeTheFirstSetsGivesTheResource) {
   Lab agreed(kTwins);
-  const sim::Summary summary = agreed.measure(300);
+  const sim::Summary summary = agreed.measure(100);
   expect_clean(summary);
-  EXPECT_GT(answers_to_second_set(agreed.log)[0], 0);
+  EXPECT_THAT(answers_to_twins(agreed), ElementsAre(testing::Gt(20), 0));
   EXPECT_EQ(summary.counters.disagreements, 0);
 
   std::vector<lte::Cell> cells = agreed.scenario.cells;
   cells[0].extensions.epdcch_tie_break = lte::EpdcchTieBreak::second_set;
   Lab at_odds(kTwins, {}, {.ue_cells = cells});
-  const sim::Summary lost = at_odds.measure(300);
-  EXPECT_EQ(answers_to_second_set(at_odds.log)[0], 0);
+  const sim::Summary lost = at_odds.measure(100);
+  EXPECT_THAT(answers_to_twins(at_odds), ElementsAre(0, testing::Gt(20)));
   EXPECT_GT(lost.counters.disagreements, 0);
   EXPECT_GT(lost.ues[0].at_ue->dl_duplicates, 0);
 }

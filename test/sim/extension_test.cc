@@ -31,7 +31,8 @@ TEST(Extension, FlexibleAckResourcesNeedNoOffsetOfTheirOwn) {
     SCOPED_TRACE(way);
     const Trial trial("flexible_ack_resources",
                       {"extensions.flexible_ack_resources=" + way, "cells.0.eimta.pattern=2",
-                       "cells.0.pucch.nka_an=110", "ues.0.traffic.ul=none", "ues.1.traffic.ul=none"});
+                       "cells.0.pucch.nka_an=110", "ues.0.loss.dl_block=0.3", "ues.1.loss.dl_block=0.3",
+                       "ues.0.traffic.ul=none", "ues.1.traffic.ul=none"});
     const auto beyond = [](const auto& control) {
       return control.pucch.format < lte::PucchFormat::f2 && control.pucch.resource >= 110;
     };
@@ -146,13 +147,14 @@ TEST(Extension, AUeThatSaysItMissedThePatternLosesFewerBlocks) {
   const auto bler = [](const std::string& way) {
     return Trial("pattern_ack",
                  {"extensions.pattern_ack=" + way, "cells.0.eimta={dl_reference: 2, pattern: 2, period_ms: 80}",
-                  "ues.0.loss.eimta_dci=0.6", "ues.0.traffic={dl: full, ul: none}"},
+                  "ues.0.loss.eimta_dci=0.6", "ues.0.traffic={dl: {mbps: 0.2}, ul: none}"},
                  sim::PhyKind::model, 4000)
         .summary.ues[0]
         .dl.account.bler();
   };
   const double unsaid = bler("off");
-  for (const std::string way : {"resource", "format3", "format2", "cqi"}) EXPECT_LT(bler(way), unsaid) << way;
+  for (const std::string way : {"resource", "format3", "format2", "cqi"})
+    EXPECT_LT(bler(way), unsaid / 2) << way;
   for (const std::string way : {"resource", "format3", "format2", "cqi"}) {
     SCOPED_TRACE(way);
     const Trial trial("pattern_ack", {"extensions.pattern_ack=" + way, "ues.0.loss.eimta_dci=0.3"},
@@ -163,19 +165,22 @@ TEST(Extension, AUeThatSaysItMissedThePatternLosesFewerBlocks) {
 
 TEST(SubframeSets, EachSetFollowsItsOwnInterference) {
   // In subframes 3 and 8 the neighbour is in its downlink, and loud at the eNB.
-  Lab lab(example("neighbours"), {"cells.0.eimta.pattern=1", "ues.0.traffic={dl: none, ul: full}"});
+  Lab lab(example("neighbours"),
+          {"cells.0.eimta.pattern=1", "neighbours.0.enb_to_enb_db=20", "ues.0.traffic={dl: none, ul: full}"});
   const sim::Summary summary = lab.measure(400, 400);
   std::array<double, 2> power_db{};
-  std::array<double, 2> bits_per_prb{};
+  std::array<double, 2> bits{};
+  std::array<double, 2> prbs{};
   for (const auto& sent : lab.log.transmissions) {
     const auto& data = sent.transmission.pusch;
     if (!data || data->pusch.block.bits == 0) continue;
     const int set = sent.transmission.tti.subframe() % 5 == 3 ? 1 : 0;
     power_db[set] = data->power_db;
-    bits_per_prb[set] = static_cast<double>(data->pusch.block.bits) / data->pusch.prbs.count;
+    bits[set] += data->pusch.block.bits;
+    prbs[set] += data->pusch.prbs.count;
   }
   EXPECT_NEAR(power_db[1] - power_db[0], 6, 1);
-  EXPECT_LT(bits_per_prb[1], 0.9 * bits_per_prb[0]);
+  EXPECT_LT(bits[1] / prbs[1], 0.9 * bits[0] / prbs[0]);
   EXPECT_LT(summary.ul.account.bler(), 0.15);
 }
 
