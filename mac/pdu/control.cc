@@ -40,8 +40,6 @@ Control contention_resolution(std::span<const uint8_t> ccch_sdu) {
   return control;
 }
 
-Control drx_command() { return {lcid::kDrxCommand}; }
-
 // The lowest bit is reserved.
 Control activation(unsigned cells) { return {lcid::kActivation, {static_cast<uint8_t>(cells & ~1U)}}; }
 

@@ -19,8 +19,6 @@ int read_timing_advance(const Element& element);
 /// Echoes the first six bytes of the CCCH SDU of Msg3.
 Control contention_resolution(std::span<const uint8_t> ccch_sdu);
 
-Control drx_command();
-
 /// Bit i of `cells` activates the secondary cell of index i, 1 to 7; a clear bit deactivates it.
 Control activation(unsigned cells);
 unsigned read_activation(const Element& element);

@@ -197,7 +197,7 @@ TEST_F(Downlink, DrxCommandEndsTheActiveTimeAndReportsStop) {
   settings.profile.drx = lte::DrxConfig{.cycle_ms = 40, .on_duration = 20};
   resources.csi.cqi_config_index = 2;  // Every fifth subframe.
   connect();
-  send_control(121, mac::pdu::drx_command());
+  send_control(121, {mac::pdu::lcid::kDrxCommand});
   run_to(150);
   EXPECT_THAT(monitored, ElementsAre(96, 97, 98, 99, 120, 121));
   EXPECT_THAT(pucch_times(), ElementsAre(120, 125));
