@@ -54,8 +54,10 @@ void Tally::compare_pusch(const Sent& sent, const lte::UplinkRequest& request,
   if (format.ack_bits > 0) {
     const bool same_size = expected && reception->pusch.uci.ack_bits == format.ack_bits;
     count_ack(sent, same_size, result.ack_detected && result.uci.ack == uci.ack);
-    // A first transmission that decodes shows that the UE had the grant.
-    if (expected && !same_size && reception->note.ul_dai && result.crc && reception->note.retx == 0) {
+    // A first transmission that decodes shows that the UE had the grant. One bit or two may rest on the
+    // codewords of the very DCI that it missed.
+    if (expected && !same_size && format.ack_bits * reception->pusch.uci.ack_bits != 2 &&
+        reception->note.ul_dai && result.crc && reception->note.retx == 0) {
       ++counters_.size_disagreements;
     }
   }

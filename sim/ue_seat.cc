@@ -5,9 +5,12 @@
 namespace ebb::sim {
 namespace {
 
-/// A missed DCI can bear on a transmission this much later: a frame without its pattern, and then a HARQ-ACK
-/// window.
-constexpr int kLossReachMs = 24;
+/// A missed DCI bears on the next eIMTA period at the most, and then on one more HARQ-ACK window.
+int loss_reach_ms(const Scenario& scenario) {
+  int period_ms = 0;
+  for (const lte::Cell& cell : scenario.cells) period_ms = cell.eimta ? cell.eimta->period_ms : period_ms;
+  return period_ms + 2 * lte::kSubframesPerFrame;
+}
 
 std::vector<ue::Phy*> phys_of(const Scenario& scenario, int index, Air& air) {
   std::vector<ue::Phy*> phys(scenario.ues[index].settings.profile.carriers.size());
@@ -19,6 +22,7 @@ std::vector<ue::Phy*> phys_of(const Scenario& scenario, int index, Air& air) {
 
 UeSeat::UeSeat(const Scenario& scenario, int index, Air& air)
     : index_(index),
+      loss_reach_ms_(loss_reach_ms(scenario)),
       ue_(scenario.cells, scenario.ues[index].settings, index, scenario.seed, phys_of(scenario, index, air),
           this) {}
 
@@ -34,7 +38,7 @@ void UeSeat::step(lte::Tti now) {
 void UeSeat::collect(lte::Tti tti, std::vector<Sent>& sent) {
   for (const Sent& one : sent_) {
     if (one.transmission.tti == tti)
-      sent.emplace_back(one).after_loss = last_loss_ && tti - *last_loss_ <= kLossReachMs;
+      sent.emplace_back(one).after_loss = last_loss_ && tti - *last_loss_ <= loss_reach_ms_;
   }
   std::erase_if(sent_, [tti](const Sent& one) { return one.transmission.tti <= tti; });
 }

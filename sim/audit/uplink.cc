@@ -163,10 +163,14 @@ class UplinkAudit {
     const auto resource = phich_resource(control, terms.ul_reference, tti_, pusch.prbs.start, pusch.dmrs_field);
     // Without one the UE holds its block (TS 36.213 §8.3).
     if (!resource && !extensions.phich_overlay) return;
-    lte::PhichResource overlay{.sequence = (pusch.prbs.start + pusch.dmrs_field) %
-                                           (control.cyclic_prefix == lte::CyclicPrefix::normal ? 6 : 2)};
-    if (extensions.overlay_mapping == lte::OverlayMapping::signalled)
-      overlay.sequence = books_.ue(rnti)->config.resources.overlay_sequence;
+    int choice = pusch.prbs.start + pusch.dmrs_field;
+    if (extensions.overlay_mapping == lte::OverlayMapping::signalled) {
+      // It steps on by serving cell, and by three for the later of two PUSCHs that one subframe answers.
+      choice = books_.ue(rnti)->config.resources.overlay_sequence + terms.place - 1 +
+               (tti_.subframe() % 5 == 4 ? 3 : 0);
+    }
+    const lte::PhichResource overlay{.sequence =
+                                         choice % (control.cyclic_prefix == lte::CyclicPrefix::normal ? 6 : 2)};
     books_.sheet(phich_subframe(terms.ul_reference, tti_), terms.control)
         .phichs.push_back({.rnti = rnti,
                            .carrier = carrier_,

@@ -144,10 +144,15 @@ TEST(Aggregation, RemappedAndVirtualWindowsRepeatFewerBlocksInVain) {
 }
 
 TEST(SlowAggregation, TheOverlayAcknowledgesWhereThereIsNoPhich) {
-  const sim::Summary without = Lab(example("extensions/phich_overlay"), {"extensions={}"}).measure(300, 200);
+  // Most first transmissions are heard and fail.
+  const auto marginal = [](const std::string& change) -> std::vector<std::string> {
+    return {change, "mac.ul_mcs=21", "ues.0.channel.snr_db=10", "ues.1.channel.snr_db=10"};
+  };
+  const sim::Summary without =
+      Lab(example("extensions/phich_overlay"), marginal("extensions={}")).measure(300, 200);
   for (const std::string change : {"extensions.overlay_boost_db=0", "extensions.overlay_mapping=signalled"}) {
     SCOPED_TRACE(change);
-    Lab lab(example("extensions/phich_overlay"), {change});
+    Lab lab(example("extensions/phich_overlay"), marginal(change));
     const sim::Summary summary = lab.measure(300, 200);
     expect_served(summary);
     std::erase_if(lab.log.phichs, [](const auto& phich) { return !phich.overlay; });
