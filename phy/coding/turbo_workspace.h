@@ -38,8 +38,8 @@ struct TurboLayout {
 
 struct TurboWorkspace {
   /// The decoder works through the rows in chunks, whose forward metrics stay in the first-level cache.
-  static constexpr int kMaxChunkRows = 32;
-  static constexpr int kMaxChunks = TurboLayout::kMaxRows / kMaxChunkRows;
+  static constexpr int kMaxChunkRows = 40;
+  static constexpr int kMaxChunks = TurboLayout::kMaxRows / kMaxChunkRows + 1;
 
   using Rows = Padded<int16_t, kMaxCodeBlockBits, 16 * TurboLayout::kMaxLanes>;
   struct alignas(64) StoredMetrics : std::array<int16_t, kTurboStates * TurboLayout::kMaxLanes> {};
