@@ -46,6 +46,7 @@ std::vector<int> list_of(PrbSet prbs) {
 
 std::vector<int> sizes(Duplex duplex, DciFormat format) {
   std::vector<int> all;
+  all.reserve(kBandwidths.size());
   for (const Bandwidth& bandwidth : kBandwidths)
     all.push_back(dci_size({.prbs = bandwidth.prbs, .duplex = duplex}, format));
   return all;
