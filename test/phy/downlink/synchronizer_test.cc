@@ -93,8 +93,10 @@ TEST(Synchronizer, IsNotMisledByALoudUplink) {
     if (cell.pattern().has_downlink(lte::Tti(n + 3))) continue;
     // Zadoff-Chu sequences, 50 dB up, as a UE beside the receiver would send.
     const int root = 1 + dice.below(138);
-    for (int i = 0; i < 1920; ++i)
-      stream[n * 1920 + i] += 300.0F * phasor(-0.5 * root * (i / 2) * (i / 2 + 1) / 139);
+    for (int i = 0; i < 1920; ++i) {
+      const int chip = i / 2;
+      stream[n * 1920 + i] += 300.0F * phasor(-0.5 * root * chip * (chip + 1) / 139);
+    }
   }
   Synchronizer synchronizer({cell});
   const auto cuts = feed(synchronizer, stream, 0, 1920);
