@@ -118,10 +118,15 @@ void settle_eimta(const Rules& rules, CellEntry& entry) {
   }
   int& reference = cell.eimta->dl_reference;
   const int sib1 = cell.tdd.config;
+  if (sib1 == 5) {
+    rules.refuse(cell.eimta, "tdd.config 5 has no uplink subframe that could turn downlink",
+                 "off, or another tdd.config");
+  }
   rules.fill(reference, lte::is_eimta_pair(sib1, 2) ? 2 : lte::is_eimta_pair(sib1, 4) ? 4 : 5);
   rules.require(
       reference, [&] { return lte::is_eimta_pair(sib1, reference); },
-      fmt::format("has uplink where tdd.config {} has downlink (TS 36.213 §13.1)", sib1));
+      reference == sib1 ? "is tdd.config itself, which leaves no subframe to turn"
+                        : fmt::format("has uplink where tdd.config {} has downlink (TS 36.213 §13.1)", sib1));
   for (const int config : entry.patterns) {
     if (lte::is_allowed_pattern(sib1, reference, lte::Pattern(config))) continue;
     rules.refuse(entry.patterns,
