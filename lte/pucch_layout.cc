@@ -1,5 +1,6 @@
 #include "lte/pucch_layout.h"
 
+#include "lte/allocation.h"
 #include "lte/connection.h"
 #include "lte/control_region.h"
 #include "lte/eimta.h"
@@ -226,7 +227,8 @@ int auto_prach_index(const Cell& cell) {
   const bool uppts = cell.is_tdd() && prach_use(cell, kFormat4EachFrame).reachable;
   // Six PRBs leave no room for a PUCCH beside a preamble, so it goes in UpPTS or in every other frame.
   if (cell.prbs == kPrachPrbs && uppts) return kFormat4EachFrame;
-  const int wanted = cell.prbs == kPrachPrbs && cell.is_tdd() ? 1 : 2;
+  // Nor should it take from every uplink subframe, where a frame has only one.
+  const int wanted = cell.is_tdd() && (cell.prbs == kPrachPrbs || cell.tdd.config == 5) ? 1 : 2;
 
   const auto suits = [&](int index, int most) {
     const PrachUse use = prach_use(cell, index);
@@ -280,7 +282,11 @@ int auto_prach_offset(const Cell& cell, const Population& population) {
   // Clear of the resources of a one-symbol control region always, and of the others where that costs the PUSCH
   // little. The scheduler avoids the CCEs whose resources fall on the PRACH.
   const int needed = edge(std::max(cce_block_start(cell.prbs, 1), 8));
-  const int offset = std::max(needed, std::min(edge(kAllCces), cell.prbs * 8 / 100));
+  const auto pusch_beside = [&](int offset) {
+    return largest_pusch_size(std::max(cell.prbs - offset - kPrachPrbs - needed, 0));
+  };
+  int offset = std::max(needed, std::min(edge(kAllCces), cell.prbs * 8 / 100));
+  while (cell.tdd.config == 5 && pusch_beside(offset) < pusch_beside(needed)) --offset;
   const int at_once = most_over_subframes([&](Tti tti) { return prach_occasions(cell, tti).size(); });
   return std::clamp((cell.prbs - kPrachPrbs * at_once) / 2, 0, offset);
 }
@@ -303,6 +309,14 @@ std::optional<LayoutProblem> check_layout(const Cell& cell, const Population& po
   const bool shares_subframes = std::any_of(layout.subframes.begin(), layout.subframes.end(), [&](int n) {
     return has_prach(cell, Tti(n)) || has_prach(cell, Tti(n + kSubframesPerFrame));
   });
+  const bool leaves_room = most_over_subframes([&](Tti tti) {
+                             return is_fixed_uplink(cell, tti) && !has_prach(cell, tti) ? 1 : 0;
+                           }) > 0;
+  if (cell.prbs == kPrachPrbs && !leaves_room && allowed_patterns(cell).size() == 1) {
+    return LayoutProblem{
+        "prach.config_index",
+        "the PRACH would fill every uplink subframe of a carrier of six PRBs; give a sparser index, or auto"};
+  }
   if (cell.prbs > kPrachPrbs && shares_subframes && cell.prach.frequency_offset < edge) {
     return LayoutProblem{"prach.frequency_offset",
                          "the PRACH would cover the " + to_string(edge) +

@@ -79,8 +79,8 @@ constexpr int most_pucch_pairs(const lte::Cell& cell) {
 class Ledger {
  public:
   /// Nothing is booked further ahead than this, nor read further back.
-  static constexpr int kAhead = 16;
-  static constexpr int kBehind = 15;
+  static constexpr int kAhead = 18;
+  static constexpr int kBehind = 13;
 
   Ledger(const lte::Cell& cell, int ue_slots);
 

@@ -85,6 +85,8 @@ void UeTable::connect(Ue& ue, lte::Tti tti) const {
   ue.state = UeState::connected;
   ue.connection = lte::connection_of(cells_, ue.config);
   ue.last_heard = tti;
+  // A UE answers its setup, so it need not ask first.
+  ue.ul_backlog.on_request();
   if (profile.drx) ue.drx.emplace(*profile.drx, ue.config.resources.drx_offset, cells_[0].pattern());
 
   const float snr_db = ue.primary().ul[0].level_db();
