@@ -17,7 +17,11 @@ float spectral_efficiency(float snr_db, float most) {
 bool is_decodable(const lte::BlockFormat& block, int elements, float snr_db, int extra_bits) {
   const float rate = static_cast<float>(lte::bits_with_crcs(block.bits) + extra_bits) /
                      static_cast<float>(std::max(elements, 1) * lte::bits_per_symbol(block.modulation));
-  return rate <= lte::kMaxCodeRate && lte::required_snr_db(block.modulation, rate) <= snr_db;
+  // A short block has too few parity bits to mend the holes that control information makes, at any SNR.
+  constexpr int kShortBlockBits = 1000;
+  constexpr float kHighestShortRate = 0.75F;
+  const float highest = extra_bits > 0 && block.bits < kShortBlockBits ? kHighestShortRate : lte::kMaxCodeRate;
+  return rate <= highest && lte::required_snr_db(block.modulation, rate) <= snr_db;
 }
 
 void OuterLoop::update(bool success, bool at_limit, float target_bler) {

@@ -15,23 +15,6 @@ namespace {
 constexpr int kAckWeight = 16;
 constexpr int kCsiWeight = 2;
 
-/// What the control information of this PUSCH may weigh, in bits of the block.
-int control_bits(const Ue& ue, lte::Tti tti, std::optional<int> csi_stream) {
-  lte::UciFormat report;
-  if (csi_stream) describe_aperiodic(ue, *csi_stream, report);
-  int acks = 0;
-  for (int place = 0; place < ue.connection.cells.size() && ue.dl_busy + lte::kSubframesPerFrame * 3 > tti;
-       ++place) {
-    const int subframes = lte::association_set(ue.connection.cells[place].dl_reference, tti).size();
-    const int codewords = lte::max_codewords(ue.connection, place);
-    const lte::AckMode mode = ue.profile().ack_mode;
-    acks += mode == lte::AckMode::bundling       ? std::min(subframes, 1) * codewords
-            : mode == lte::AckMode::multiplexing ? subframes
-                                                 : subframes * codewords;
-  }
-  return kAckWeight * acks + (csi_stream ? kCsiWeight * (report.cqi_bits[1] + 8) : 0);
-}
-
 /// What losing that share of its symbols, at most a third (TS 36.212 §5.2.2.6), adds to a block's code rate.
 /// The holes fall on systematic bits too, so they count half as much again.
 int punctured_bits(const lte::BlockFormat& block, int control) {
@@ -59,6 +42,22 @@ lte::PrbRange place_pusch(const UlLink& link, lte::Tti now, lte::PrbSet free, in
     }
   });
   return best;
+}
+
+int control_bits(const Ue& ue, lte::Tti tti, std::optional<int> csi_stream) {
+  lte::UciFormat report;
+  if (csi_stream) describe_aperiodic(ue, *csi_stream, report);
+  int acks = 0;
+  for (int place = 0; place < ue.connection.cells.size() && ue.dl_busy + lte::kSubframesPerFrame * 3 > tti;
+       ++place) {
+    const int subframes = lte::association_set(ue.connection.cells[place].dl_reference, tti).size();
+    const int codewords = lte::max_codewords(ue.connection, place);
+    const lte::AckMode mode = ue.profile().ack_mode;
+    acks += mode == lte::AckMode::bundling       ? std::min(subframes, 1) * codewords
+            : mode == lte::AckMode::multiplexing ? subframes
+                                                 : subframes * codewords;
+  }
+  return kAckWeight * acks + (csi_stream ? kCsiWeight * (report.cqi_bits[1] + 8) : 0);
 }
 
 McsChoice choose_ul_mcs(const Settings& settings, const Ue& ue, const Link& link, lte::Tti tti,

@@ -262,7 +262,10 @@ void UlScheduler::send_new_blocks() {
     // Each may take what is not promised to those after it.
     promised -= quota_of(candidate);
     const UlLink& ul = candidate->ue->ul_link(*candidate->link, target_.tti);
-    int wanted = static_cast<int>(std::ceil(candidate->claim.bits / candidate->claim.rate - 0.01F));
+    const auto control =
+        static_cast<float>(2 * control_bits(*candidate->ue, target_.tti, candidate->csi_stream));
+    int wanted = std::min(
+        static_cast<int>(std::ceil((candidate->claim.bits + control) / candidate->claim.rate)), ul.most_prbs());
     while (wanted < ul.most_prbs() && !lte::is_pusch_size(wanted)) ++wanted;
     send_new_block(*candidate,
                    place_pusch(ul, target_.tti, free_, std::clamp(free_.count() - promised, 0, wanted), roam));
