@@ -65,13 +65,6 @@ Connection initial_connection(const Cell& primary) {
   return connection_of({&primary, 1}, {default_profile(primary)});
 }
 
-std::optional<int> serving_index(const Connection& connection, int carrier) {
-  for (int place = 0; place < connection.cells.size(); ++place) {
-    if (connection.cells[place].carrier == carrier) return place;
-  }
-  return std::nullopt;
-}
-
 int csi_set(const Connection& connection, int cell, Tti tti) {
   return set_of(connection.cells[cell], &EimtaConfig::second_csi_set, tti);
 }

@@ -47,9 +47,6 @@ Connection connection_of(std::span<const Cell> cells, const UeConfig& config);
 /// What holds until the UE has its setup.
 Connection initial_connection(const Cell& primary);
 
-/// The place in the Connection of one of the eNB's carriers, if the UE has it.
-std::optional<int> serving_index(const Connection& connection, int carrier);
-
 /// 1 where a subframe belongs to the second CSI set, or the second power-control set, of a UE that has two;
 /// else 0.
 int csi_set(const Connection& connection, int cell, Tti tti);

@@ -79,10 +79,6 @@ bool is_epdcch_subframe(const Cell& cell, Tti tti, bool special) {
   return cell.epdcch && (cell.epdcch->subframes >> tti.subframe() & 1) != 0 && ecces_per_prb(cell, special) > 0;
 }
 
-bool is_epdcch_dmrs(const Cell& cell, bool special, int symbol, int subcarrier) {
-  return (dmrs_subcarriers(cell, special, symbol) >> subcarrier & 1) != 0;
-}
-
 Epdcch::Epdcch(const Cell& cell, Tti tti, bool special, int cfi)
     : cell_(&cell),
       tti_(tti),

@@ -48,8 +48,6 @@ using EpdcchCandidates = Bounded<CceRange, 16>;
 int ecces_per_prb(const Cell& cell, bool special);
 /// Whether UEs that have the EPDCCH monitor it in this downlink or special subframe. False in a cell without.
 bool is_epdcch_subframe(const Cell& cell, Tti tti, bool special);
-/// Whether this element of a PRB pair is set aside for the DMRS of any port (TS 36.211 §6.10.3A.2).
-bool is_epdcch_dmrs(const Cell& cell, bool special, int symbol, int subcarrier);
 
 /// The EPDCCH of one subframe, for which is_epdcch_subframe() holds. It refers to `cell`.
 class Epdcch {

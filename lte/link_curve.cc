@@ -59,12 +59,4 @@ float cqi_snr_db(int cqi, bool qam256) {
   return required_snr_db(entry.modulation, entry.code_rate()) - (cqi == 0 ? kCqiStepDb : 0);
 }
 
-int cqi_of_snr(float snr_db, bool qam256) {
-  int cqi = 0;
-  for (int step = 8; step > 0; step /= 2) {
-    if (snr_db >= cqi_snr_db(cqi + step, qam256)) cqi += step;
-  }
-  return cqi;
-}
-
 }  // namespace ebb::lte

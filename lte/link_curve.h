@@ -13,7 +13,5 @@ float required_snr_db(Modulation modulation, float code_rate);
 
 /// The same for a CQI of 1 to 15. For CQI 0, a step below that of CQI 1.
 float cqi_snr_db(int cqi, bool qam256);
-/// The highest CQI that this SNR is enough for.
-int cqi_of_snr(float snr_db, bool qam256);
 
 }  // namespace ebb::lte

@@ -17,10 +17,6 @@ Mcs dl_mcs(int mcs, bool qam256) {
   return {Modulation::qam256, mcs == 20 ? 25 : mcs + 6};
 }
 
-int dl_retransmission_mcs(Modulation modulation, bool qam256) {
-  return max_dl_mcs(qam256) + bits_per_symbol(modulation) / 2;
-}
-
 int tbs_prbs(const Cell& cell, int prbs, bool dwpts) {
   if (!dwpts) return prbs;
   const bool within_a_slot = dwpts_symbols(cell) <= cell.symbols_per_slot();

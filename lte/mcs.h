@@ -27,8 +27,6 @@ inline constexpr int kMaxUlMcs = 28;
 
 /// Tables 7.1.7.1-1 and 7.1.7.1-1A.
 Mcs dl_mcs(int mcs, bool qam256);
-/// The MCS that asks for a block again with this modulation, whatever the PRBs.
-int dl_retransmission_mcs(Modulation modulation, bool qam256);
 /// The column of the size table for `prbs` PRBs: fewer in DwPTS.
 int tbs_prbs(const Cell& cell, int prbs, bool dwpts);
 /// A downlink block to one UE; of no bits where the MCS names no size.

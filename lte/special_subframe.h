@@ -28,15 +28,13 @@ constexpr bool is_even_uppts(const Cell& cell, Tti tti) {
   return (twice_a_frame ? tti.subframe() / 5 : tti.sfn() % 2) == 0;
 }
 
-/// The shortest DwPTS holds control channels only (TS 36.213 §7.1).
-constexpr bool dwpts_carries_pdsch(const Cell& cell) { return dwpts_symbols(cell) > 3; }
-
 /// How many symbols the eNB sends in this subframe under `pattern`.
 constexpr int downlink_symbols(const Cell& cell, Pattern pattern, Tti tti) {
   if (!pattern.has_downlink(tti)) return 0;
   return pattern.is_special(tti) ? dwpts_symbols(cell) : cell.symbols();
 }
 
+/// The shortest DwPTS holds control channels only (TS 36.213 §7.1).
 constexpr bool carries_pdsch(const Cell& cell, Pattern pattern, Tti tti) {
   return downlink_symbols(cell, pattern, tti) > 3;
 }

@@ -50,7 +50,7 @@ TEST(SpecialSubframe, SymbolsAddUpToTheTablesDurations) {
     const int symbols = dwpts_symbols(cell);
     EXPECT_EQ(symbols * 2192 + (symbols > 7 ? 32 : 16), normal[config]);
     EXPECT_EQ(uppts_symbols(cell) * 2192, config < 5 ? 2192 : 4384);
-    EXPECT_EQ(dwpts_carries_pdsch(cell), config != 0 && config != 5);
+    EXPECT_EQ(carries_pdsch(cell, cell.pattern(), Tti(1)), config != 0 && config != 5);
   }
   const std::array extended = {7680, 20480, 23040, 25600, 7680, 20480, 23040, 12800};
   for (int config = 0; config < 8; ++config) {
@@ -174,7 +174,6 @@ TEST(Mcs, Tables) {
       row(true),
       "2:0 2:2 2:4 2:6 2:8 4:10 4:11 4:12 4:13 4:14 4:15 6:16 6:17 6:18 6:19 6:20 6:21 6:22 6:23 6:24 8:25 "
       "8:27 8:28 8:29 8:30 8:31 8:32 8:33 2:- 4:- 6:- 8:- ");
-  EXPECT_EQ(dl_retransmission_mcs(Modulation::qam64, true), 30);
   EXPECT_THAT(
       (std::array{rv_of_transmission(0), rv_of_transmission(1), rv_of_transmission(2), rv_of_transmission(7)}),
       ElementsAre(0, 2, 3, 1));
@@ -269,8 +268,7 @@ TEST(Csi, EachCqiNeedsMoreThanTheLastAndThanShannon) {
       const float snr_db = cqi_snr_db(cqi, qam256);
       EXPECT_GT(snr_db, 10 * std::log10(std::exp2(cqi_entry(cqi, qam256).efficiency()) - 1));
       EXPECT_LT(snr_db, 32);
-      EXPECT_EQ(cqi_of_snr(snr_db + 0.01F, qam256), cqi);
-      EXPECT_EQ(cqi_of_snr(snr_db - 0.01F, qam256), cqi - 1);
+      EXPECT_GT(snr_db, cqi_snr_db(cqi - 1, qam256) + 1);
     }
   }
 }
