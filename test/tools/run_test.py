@@ -42,7 +42,7 @@ class Process:
         summary, _ = self.child.communicate(timeout=PATIENCE_S)
         if self.child.returncode != 0:
             raise AssertionError(f"status {self.child.returncode}:\n{self.log.read_text()}")
-        return json.loads(summary)
+        return dict(json.loads(summary))
 
     def kill(self) -> None:
         with self.child:
@@ -62,7 +62,8 @@ class LiveTest(CommandTest):
 class Zmq(LiveTest):
     def test_two_ues_carry_data_and_either_side_may_be_killed(self) -> None:
         file = self.cell(f"driver: zmq, zmq: {{bind: {ADDRESS}, peer: {ADDRESS}}}",
-                         f"[{{release: 12, {BOTH_WAYS}}}, {{release: 8, {BOTH_WAYS}}}]", "bandwidth_mhz: 3, eimta: on")
+                         f"[{{release: 12, {BOTH_WAYS}}}, {{release: 8, {BOTH_WAYS}}}]",
+                         "bandwidth_mhz: 3, eimta: on")
         ues = [self.start("ue", file, "--index", "0")]
         enb = self.start("run", file)
         ues.append(self.start("ue", file, "--index", "1"))
@@ -91,6 +92,18 @@ class Zmq(LiveTest):
             self.assertGreaterEqual(own["connections"], 2)
             self.assertGreater(min(seen["dl_mbps"], seen["ul_mbps"]), 0)
 
+    def test_a_ue_aggregates_two_carriers_beside_one_that_does_not(self) -> None:
+        file = self.cell(f"driver: zmq, zmq: {{bind: {ADDRESS}, peer: {ADDRESS}}}",
+                         f"[{{carriers: [0, 1], ack_mode: format3, {BOTH_WAYS}}}, {{{BOTH_WAYS}}}]",
+                         "bandwidth_mhz: 3}, {bandwidth_mhz: 1.4, tdd: {config: 2}")
+        enb = self.start("run", file, "--trace", self.folder / "trace")
+        ues = [self.start("ue", file, "--index", index) for index in "01"]
+        for ue in ues * 2:
+            ue.await_line("connected +" + RATES)
+        self.assertEqual([each.stop(signal.SIGINT)["corrupt_blocks"] for each in (enb, *ues)], [0, 0, 0])
+        events = [json.loads(line) for line in (self.folder / "trace").read_text().splitlines()]
+        self.assertEqual({event["cc"] for event in events if event["ev"] == "pusch" and event["crc"]}, {0, 1})
+
 
 class Loopback(LiveTest):
     def test_it_is_never_faster_than_the_wall_clock(self) -> None:
@@ -112,7 +125,8 @@ class Loopback(LiveTest):
             self.assertGreater(uplink, 0)
 
     def test_one_warning_says_what_the_host_refused(self) -> None:
-        run = ebb("run", self.cell("driver: loopback"), "--seconds", "0.01", "--set", "radio.realtime.cpus=[1023]")
+        file = self.cell("driver: loopback")
+        run = ebb("run", file, "--seconds", "0.01", "--set", "radio.realtime.cpus=[1023]")
         self.assertEqual((run.returncode, run.stderr.count("warning")), (0, 1), run.stderr)
         self.assertIn("radio.realtime.cpus", run.stderr)
 
@@ -151,20 +165,22 @@ class Usrp(LiveTest):
         self.enterContext(mock.patch.dict(os.environ, UHD_MODULE_PATH=str(module)))
 
     def usrp(self, args: str = "", gain: str = ", tx_gain_db: 50", earfcn: str = ", earfcn: 36650") -> Path:
-        return self.cell(f'driver: uhd, args: "type=ebb_simulated{args}"{gain}', "[{}]", "bandwidth_mhz: 1.4" + earfcn)
+        radio = f'driver: uhd, args: "type=ebb_simulated{args}"{gain}'
+        return self.cell(radio, "[{}]", "bandwidth_mhz: 1.4" + earfcn)
 
     def test_nothing_is_sent_unless_the_file_itself_names_frequency_and_gain(self) -> None:
+        cases: list[tuple[dict[str, str], str]] = [
+            ({"gain": ""}, "radio.tx_gain_db=50"), ({"earfcn": ""}, "cells.0.earfcn=36650"),
+            ({}, "cells.0.earfcn=36651")]
         for command in ("run", "ue"):
-            for file, setting in (({"gain": ""}, "radio.tx_gain_db=50"), ({"earfcn": ""}, "cells.0.earfcn=36650"),
-                                  ({}, "cells.0.earfcn=36651")):
+            for file, setting in cases:
                 arguments = (command, self.usrp(**file), "--seconds", "0.01")
                 self.assertIn("the file itself names", self.refusal(*arguments, "--set", setting))
                 self.assertEqual(ebb(*arguments).returncode, 2 if file else 0)
 
     def test_a_lost_device_ends_the_run_with_its_summary_and_files(self) -> None:
         file = self.usrp(",unplug_ms=300")
-        for arguments in (("run", file, "--record", self.folder / "air"), ("ue", file)):
-            run = ebb(*arguments, "--json")
+        for run in (ebb("run", file, "--json", "--record", self.folder / "air"), ebb("ue", file, "--json")):
             self.assertEqual(run.returncode, 1, run.stderr)
             self.assertIn("lost the USRP", run.stderr)
             self.assertAlmostEqual(json.loads(run.stdout)["subframes"], 200, delta=5)
