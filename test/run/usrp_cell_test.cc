@@ -84,9 +84,15 @@ class Lab final : private enb::Observer {
     delivered.reserve(patterns.size());
     bench.mishaps.reserve(1);
     bench.air = [this](int64_t time, auto sent, auto received) {
-      air_.enb().transmit(time, radio::read_only(sent), radio::Burst::continues);
       air_.enb().receive(time, received);
-      while (std::ssize(delivered) < (time + std::ssize(sent[0])) / subframe()) pass_a_subframe();
+      // The air keeps whole transmissions, and too few for one a packet.
+      for (int64_t done = 0; done < std::ssize(sent[0]);) {
+        const int64_t place = (time + done) % subframe();
+        const int64_t count = std::min(subframe() - place, std::ssize(sent[0]) - done);
+        radio::copy(radio::slice(radio::read_only(sent), done, count), downlink_.spans(place, count));
+        done += count;
+        if (place + count == subframe()) pass_a_subframe();
+      }
     };
   }
 
@@ -112,6 +118,8 @@ class Lab final : private enb::Observer {
 
  private:
   void pass_a_subframe() {
+    air_.enb().transmit(std::ssize(delivered) * subframe(), downlink_.view(0, subframe()),
+                        radio::Burst::continues);
     Bytes bytes{.ul = ul_bytes_};
     for (sim::LiveUe& ue : ues) {
       ue.step();
@@ -148,6 +156,7 @@ class Lab final : private enb::Observer {
   std::atomic<int64_t> planned_{0};
   std::atomic<int64_t> downlinks_{0};
   std::atomic<int64_t> ul_bytes_{0};
+  radio::Storage downlink_{cell_config().ports, subframe()};
   radio::Scratch scratch_;
   radio::Loopback air_;
   radio::Recorder recorder_;
@@ -214,7 +223,8 @@ void survive_mishaps(const std::string& bandwidth_mhz, int rounds) {
   sim::Summary summary = lab.cell.summary();
   sim::add_ue(summary, 0, lab.ues[0].ue());
   EXPECT_EQ(summary.corrupt_blocks(), 0);
-  EXPECT_EQ(summary.dl.received.duplicate_bytes + summary.ul.received.duplicate_bytes, 0);
+  EXPECT_EQ(summary.dl.received.duplicate_bytes, 0);
+  EXPECT_EQ(summary.ul.received.duplicate_bytes, 0);
   EXPECT_GT(summary.metrics.late_subframes, 0);
   const radio::Counters counters = lab.usrp->counters();
   EXPECT_GE(counters.late, rounds);
