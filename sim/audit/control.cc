@@ -110,7 +110,7 @@ class ControlAudit {
                    "a DCI on the wrong carrier")) {
         return std::nullopt;
       }
-      require(!is_common(rnti) && is_in_own_space(message, cif), Check::search_space, rnti,
+      require(!is_common(rnti) && is_in_own_space(message, pdcch.format, cif), Check::search_space, rnti,
               "a DCI where the UE does not look");
       // TS 36.212 §5.3.3.1.
       const lte::DciLayout layout{
@@ -126,19 +126,16 @@ class ControlAudit {
   }
 
   /// Sets the message's twin.
-  bool is_in_own_space(Message& message, int cif) {
+  bool is_in_own_space(Message& message, lte::DciFormat format, int cif) {
     const Rnti rnti = message.rnti;
     if (!message.cces.set) return !monitors_epdcch(rnti) && is_candidate(cces(), tti_, rnti, message.cces, cif);
-    const lte::Extensions& extensions = books_.extensions(rnti);
-    const int own_mode = books_.profile(rnti).transmission_mode;
-    for (const int mode : {own_mode, extensions.second_set_transmission_mode.value_or(own_mode)}) {
-      const Epdcch::Searcher searcher{rnti, cif, mode > 2 && books_.cells[message.carrier].prbs >= 25,
-                                      start_symbol()};
-      if (!epdcch(rnti).is_candidate(searcher, message.cces)) continue;
-      message.twin = epdcch(rnti).twin(searcher, message.cces);
-      return !message.twin || extensions.epdcch_tie_break != lte::EpdcchTieBreak::avoid;
-    }
-    return false;
+    // Each format has its own case (TS 36.213 §9.1.4).
+    const bool two_blocks = format == lte::DciFormat::f2 || format == lte::DciFormat::f2a;
+    const Epdcch::Searcher searcher{rnti, cif, two_blocks && books_.cells[message.carrier].prbs >= 25,
+                                    start_symbol()};
+    message.twin = epdcch(rnti).twin(searcher, message.cces);
+    return epdcch(rnti).is_candidate(searcher, message.cces) &&
+           (!message.twin || books_.extensions(rnti).epdcch_tie_break != lte::EpdcchTieBreak::avoid);
   }
 
   Books& books_;

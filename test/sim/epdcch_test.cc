@@ -63,9 +63,10 @@ TEST(SlowEpdcch, SharesEveryKindOfFrameWithThePdcchInEveryAckMode) {
 TEST(SlowEpdcch, WorksOnSamples) {
   for (const std::string change :
        {"cells.0.duplex=fdd", "cells.0.tdd={config: 2, special_subframe: 4}", "cells.0.eimta={dl_reference: 4}",
-        "cells.0.cyclic_prefix=extended", "cells.0.ports=2", "cells.0.epdcch.start_symbol=3"}) {
+        "cells.0.cyclic_prefix=extended", "cells.0.epdcch.start_symbol=3"}) {
     expect_shared({change}, sim::PhyKind::samples, 100);
   }
+  expect_shared({"cells.0.ports=2", "ues.0.transmission_mode=3"}, sim::PhyKind::samples, 100);
 }
 
 TEST(Epdcch, OtherSubframesFallBackToThePdcch) {
