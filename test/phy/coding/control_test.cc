@@ -183,7 +183,7 @@ TEST(BlockCode, FindsWhatAnExhaustiveSearchFinds) {
   for (const auto& [code, most] : kBlockCodes) {
     for (int trial = 0; trial < 40; ++trial) {
       const int size = 1 + trial % std::min(most, 14);
-      const uint32_t known_zeros = trial % 3 == 0 ? 0 : random() & random();
+      const uint32_t known_zeros = trial % 3 == 0 ? 0 : random();
       const auto soft =
           reference::through_noise(reference::random_bits(random, 18 + random() % 80), -5, random);
       const auto correlate = [&, code = code](const BitString& message) {

@@ -39,7 +39,7 @@ inline BitString unpack(std::span<const uint8_t> bytes, int size) {
 
 inline lte::Bits to_bits(const BitString& string) {
   lte::Bits bits;
-  for (const int bit : string) bits.push_back(bit != 0);
+  for (const int8_t bit : string) bits.push_back(bit != 0);
   return bits;
 }
 

@@ -70,7 +70,7 @@ TEST(Scrambler, FollowsTheStandardAtAnyLength) {
       std::vector<Llr> llrs(soft.begin(), soft.end());
       descramble(seed, llrs);
       for (int i = 0; i < std::ssize(llrs); ++i) {
-        const int before = static_cast<Llr>(soft[i]);
+        const int before = soft[i] < 128 ? soft[i] : soft[i] - 256;
         ASSERT_EQ(llrs[i], bit_at(expected, i) ? std::min(-before, kMaxLlr) : before) << i;
       }
     });
