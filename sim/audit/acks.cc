@@ -112,8 +112,9 @@ class AckBooking {
       const int resource = cces.set ? ecce_resource(cces, message.dci.aro)
                                     : implicit_resource(cell_, tti_, booked_.tti, cces.first, stacked);
       lead_to(resource, certain && !either);
-      // A second transport block takes the next (TS 36.213 §10.1.3.2.1).
-      if (selects_across_cells()) lead_to(resource + 1, false);
+      // A second transport block takes the next (TS 36.213 §10.1.3.2.1, and §10.1.3.2.2 beside SPS).
+      if (selects_across_cells() || (profile_.ack_mode == lte::AckMode::format3 && profile_.dl_sps))
+        lead_to(resource + 1, false);
     }
     if (either) booked_.aro.reset();
   }

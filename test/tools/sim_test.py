@@ -76,7 +76,7 @@ class Sim(CommandTest):
     def test_a_recording_of_the_downlink_decodes(self) -> None:
         self.output("sim", self.cell, "--subframes", "20", "--record", self.folder / "air")
         self.assertGreater((self.folder / "air-ul.sigmf-data").stat().st_size, 0)
-        case = self.file("case.yaml", "{link: downlink, recording: air-dl, cell: {tdd: {config: 1}}, ue: {rnti: 70}}")
+        case = self.file("case.yaml", "{link: downlink, recording: air-dl, cell: {tdd: {config: 1}}, ue: {rnti: 65535}}")
         lines = [json.loads(line) for line in self.output("decode", case).splitlines()]
         self.assertIn((5, 0xFFFF, True), [(line.get("tti"), line.get("rnti"), line.get("crc")) for line in lines])
 
