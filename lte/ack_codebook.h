@@ -15,10 +15,6 @@ namespace ebb::lte {
 /// A PDSCH, or the PDCCH that releases SPS, which counts as one codeword.
 struct AckItem {
   Tti tti{};
-  std::optional<int> first_cce{};  ///< None for an SPS occasion.
-  int dai = 1;  ///< The count, 1 to 4, that the DCI's field stands for; unused where it has none.
-  /// An SPS occasion's n_PUCCH^(1). Else, for format 3 after the first DCI, the n_PUCCH^(3) that TPC picked.
-  int resource = 0;
   int codewords = 1;
   std::array<bool, kMaxCodewords> ack{};
 

@@ -227,6 +227,8 @@ int auto_prach_index(const Cell& cell) {
   const bool uppts = cell.is_tdd() && prach_use(cell, kFormat4EachFrame).reachable;
   // Six PRBs leave no room for a PUCCH beside a preamble, so it goes in UpPTS or in every other frame.
   if (cell.prbs == kPrachPrbs && uppts) return kFormat4EachFrame;
+  // An index that reaches subframe 2 of configuration 0 would fill most of the others too.
+  if (cell.prbs == kPrachPrbs && cell.eimta) return 0;
   // Nor should it take from every uplink subframe, where a frame has only one.
   const int wanted = cell.is_tdd() && (cell.prbs == kPrachPrbs || cell.tdd.config == 5) ? 1 : 2;
 

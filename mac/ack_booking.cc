@@ -6,7 +6,7 @@ namespace ebb::mac {
 namespace {
 
 constexpr int kFieldValues = 4;
-constexpr int8_t kNoField = -1;
+constexpr int kNoField = -1;
 const lte::AckWindow kEmptyWindow;
 
 template <class Visit>
@@ -73,7 +73,7 @@ std::optional<AckFit> fit_ack(const UplinkSubframe& uplink, const Ue& ue, const 
     if (offsets)
       fit.aro_offset = lte::aro_offset(connection, {now, source.special, *source.cces, ue.rnti, field});
     const bool is_common = fit.item.format3_resource || (by_tpc && link.place > 0);
-    if (is_common) fit.picked_field = static_cast<int8_t>(field);
+    if (is_common) fit.picked_field = field;
     if (is_common && picked != kNoField ? picked == field && is_free_or_own(uplink, ue, fit.item, window)
                                         : is_free(uplink, ue, fit.item)) {
       return fit;

@@ -23,8 +23,8 @@ struct AckFit {
   lte::AckItem item{};
   std::optional<int> tpc{};  ///< The field, where it picks a resource.
   int aro = 0;
-  int aro_offset = 0;                    ///< What that field stands for.
-  std::optional<int8_t> picked_field{};  ///< Set if the rest of the window has to pick the same.
+  int aro_offset = 0;                 ///< What that field stands for.
+  std::optional<int> picked_field{};  ///< Set if the rest of the window has to pick the same.
 };
 
 /// The DCI fields with which an assignment of `link` in `now` leads only to free resources of

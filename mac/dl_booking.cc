@@ -65,7 +65,7 @@ void send_assignment(const Context& context, Ue& ue, Link& link, const DlOpening
   const int index = book_ack(*opening.ack, ue, assignment.fit);
   Expectation& expectation = opening.ack->expect(ue.rnti);
   lte::AckItem& item = expectation.window[index];
-  SentItem& sent = expectation.sent[index] = {assignment.kind, static_cast<int8_t>(assignment.process)};
+  SentItem& sent = expectation.sent[index] = {assignment.kind, assignment.process};
   if (assignment.placement) send_dci(context, ue, link, rnti, opening, assignment);
   if (assignment.kind == SentItem::Kind::sps_release) return;
 
@@ -97,7 +97,7 @@ void send_assignment(const Context& context, Ue& ue, Link& link, const DlOpening
     transmission.data[codeword] = request.blocks.allocate(static_cast<int>(bytes.size()));
     std::copy(bytes.begin(), bytes.end(), request.blocks[transmission.data[codeword]].begin());
     transmission.note->retx[codeword] = process.blocks[block].transmissions;
-    sent.blocks[codeword] = static_cast<int8_t>(block);
+    sent.blocks[codeword] = block;
     is_new = is_new || process.blocks[block].transmissions == 0;
   }
   process.set = link.measured_set(opening.set);

@@ -15,8 +15,8 @@ struct SentItem {
   enum class Kind : uint8_t { data, sps_activation, sps_release };
 
   Kind kind = Kind::data;
-  int8_t process = 0;
-  std::array<int8_t, lte::kMaxCodewords> blocks{};  ///< By codeword.
+  int process = 0;
+  std::array<int, lte::kMaxCodewords> blocks{};  ///< By codeword.
 };
 
 struct DueReport {
@@ -43,7 +43,7 @@ struct HeardPucch {
 struct Dues {
   lte::Rnti rnti = 0;
   /// The field with which the window's DCIs pick their common resource, once one has.
-  std::optional<int8_t> picked_field{};
+  std::optional<int> picked_field{};
   /// By carrier: an index into that subframe's PUSCHs.
   std::array<std::optional<int8_t>, lte::kMaxCarriers> pusch{};
 

@@ -4,6 +4,7 @@
 
 #include "lte/eimta.h"
 #include "lte/harq_timing.h"
+#include "lte/prach.h"
 #include "lte/pucch_layout.h"
 #include "lte/special_subframe.h"
 
@@ -67,6 +68,8 @@ bool PatternSchedule::settle(lte::Tti now, PatternChooser& chooser, const Demand
   if (cycle_.empty()) {
     const bool open = start < access_until_ || start - shut_since_ >= kAccessGapMs;
     Offers offers = open && !access_offers_.empty() ? access_offers_ : offers_;
+    // Six PRBs have no room for a response, a Msg3 and a Msg4 beside a downlink that has one uplink subframe.
+    if (start < access_until_ && cell_.prbs == lte::kPrachPrbs) offers.resize(1);
     offers.erase_if([&](const PatternOffer& offer) {
       return (demand.held_subframes & ~uplink_subframes(offer.pattern)) != 0;
     });

@@ -66,8 +66,8 @@ void check_record_name(const std::string& name, const radio::Settings& settings)
   if (settings.driver != radio::Driver::file) return;
   for (const std::string& used : {settings.file.rx, settings.file.tx}) {
     if (radio::same_recording(name + "-dl", used) || radio::same_recording(name + "-ul", used)) {
-      throw std::invalid_argument("--record " + name + " would overwrite " + used +
-                                  ", which the file radio uses");
+      throw std::invalid_argument(
+          fmt::format("--record {} would overwrite {}, which the file radio uses", name, used));
     }
   }
 }

@@ -294,14 +294,6 @@ void check_capacity(const Rules& rules, const CellEntry& entry, const lte::Popul
     const Key& key = rules.key(entry).descendant(problem->key);
     throw Error(key.place(), key.path(), problem->reason);
   }
-  // Its subframe 6 has too few CCEs for a response, and a later one's Msg3 would meet the next preamble.
-  if (cell.prbs == lte::kPrachPrbs && cell.pattern() == lte::Pattern(5) &&
-      lte::preamble_format(cell).number != 4) {
-    rules.refuse(
-        cell.prach.config_index,
-        "at 1.4 MHz a preamble fills the one uplink subframe of tdd.config 5, and leaves Msg3 none in reach",
-        "48, 49 or 51, with a tdd.special_subframe whose UpPTS has two symbols");
-  }
   const std::vector<lte::Pattern> cycle(entry.patterns.begin(), entry.patterns.end());
   if (!cycle.empty() && !lte::prach_reachable(cell, cycle)) {
     rules.refuse(cell.prach.config_index,

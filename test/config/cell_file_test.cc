@@ -219,7 +219,7 @@ constexpr Refusal kRefusals[] = {
     {"tdd: {config: 3}, eimta: {dl_reference: 2}", "", "dl_reference: 2 has uplink", "4 or 5"},
     {"tdd: {config: 2}, eimta: {dl_reference: 2}", "", "no subframe to turn", "5"},
     {"tdd: {config: 5}, eimta: on", "", "cells.0.eimta: tdd.config 5 has no uplink subframe", "off"},
-    {"bandwidth_mhz: 1.4, tdd: {config: 5, special_subframe: 2}", "", "leaves Msg3 none", "48, 49 or 51"},
+    {"bandwidth_mhz: 1.4, tdd: {config: 5}, prach: {config_index: 3}", "", "fill every uplink", "or auto"},
     {"eimta: {pattern: [1, 0]}", "", "eimta.pattern: configuration 0 does not keep", "1 or 2,"},
     {"eimta: {pattern: 2}, prach: {config_index: 3}", "", "turns downlink", "an index"},
     {"tdd: {config: 5}, prach: {config_index: 2}", "", "2 does not exist in tdd.config 5",
