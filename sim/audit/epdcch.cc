@@ -103,7 +103,7 @@ int Epdcch::elements_per_prb(int start_symbol) const {
 }
 
 bool Epdcch::is_candidate(const Searcher& ue, lte::CceRange range) const {
-  const int set = *range.set;
+  const int set = static_cast<uint8_t>(*range.set);
   const int total = ecces(set);
   const bool roomy = ecces_per_prb() == 4;
   const bool case_1 = roomy && (ue.large_dcis || elements_per_prb(ue.start_symbol) < 104);
