@@ -213,9 +213,10 @@ TEST(Fading, IsRayleighWithTheClassicalDopplerSpectrum) {
   constexpr int kDraws = 40'000;
   for (const float doppler : {5.F, 70.F, 300.F}) {
     Channel channel({.model = ChannelModel::eva, .doppler_hz = doppler}, {.sample_rate = kRate}, 2);
-    std::vector<Complex> gains;
-    for (int i = 0; i < kDraws; ++i)
-      gains.push_back(response(channel, 0, std::llround(1. * i * kRate / doppler / kPerCycle)));
+    std::vector<Complex> gains(kDraws);
+    for (int i = 0; i < kDraws; ++i) {
+      gains[i] = response(channel, 0, std::llround(1. * i * kRate / doppler / kPerCycle));
+    }
     for (int lag = 0; lag <= 3 * kPerCycle; ++lag) {
       Complex sum;
       for (int i = lag; i < kDraws; ++i) sum += gains[i] * conj(gains[i - lag]) / double{kDraws};
@@ -392,8 +393,8 @@ TEST(Neighbours, DrawPatternsByThePeriodAndLoadByTheSubframe) {
 /// Each UE sends back what it heard 4 ms before. Returns all that the eNB hears.
 Signal echoes(uint64_t seed, bool parallel) {
   Loopback air(kCell, seed);
-  std::vector<Radio*> ues;
-  for (int i = 0; i < 3; ++i) ues.push_back(&air.add_ue({.model = ChannelModel::eva, .doppler_hz = 70}, 1));
+  std::array<Radio*, 3> ues{};
+  for (Radio*& ue : ues) ue = &air.add_ue({.model = ChannelModel::eva, .doppler_hz = 70}, 1);
   Signal heard;
   for (int64_t n = 0; n < 40; ++n) {
     std::vector<std::jthread> threads;

@@ -277,9 +277,9 @@ class Device final : public uhd::device {
     for (const std::string side : {"rx", "tx"}) {
       board_->create<uhd::usrp::subdev_spec_t>(side + "_subdev_spec").set(uhd::usrp::subdev_spec_t("A:0 A:1"));
       board_->create<int>(side + "_codecs/A/gains");
-      for (const std::string channel : {"0", "1"}) {
-        add_dsp(side + "_dsps/" + channel, clock, core_of(std::stoi(channel)));
-        add_front_end("dboards/A/" + side + "_frontends/" + channel, side == "rx");
+      for (size_t channel = 0; channel < kChannels; ++channel) {
+        add_dsp(uhd::fs_path(side + "_dsps") / channel, clock, core_of(channel));
+        add_front_end(uhd::fs_path("dboards/A") / (side + "_frontends") / channel, side == "rx");
       }
     }
   }
