@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cctype>
+#include <cmath>
 #include <cstdio>
 #include <sstream>
 #include <stdexcept>
@@ -66,7 +67,9 @@ Json to_json(const Requirement& row, const Measurement& found) {
 constexpr auto kColumns = "{:<54} {:>8} {:>6} {:>6} {:>6} {:>8} {:>6}  {}\n";
 
 std::string to_text(const Requirement& row, const Measurement& found) {
-  const auto figure = [](std::optional<float> value) { return value ? fmt::format("{:.1f}", *value) : "-"; };
+  const auto figure = [](std::optional<float> value) {
+    return value ? fmt::format("{:.1f}", std::abs(*value) < 0.05F ? 0 : *value) : "-";
+  };
   const bool throughput = row.fault == Fault::lost_throughput;
   return fmt::format(kColumns, row.name, figure(row.snr_db), figure(found.snr_db), figure(found.margin_db),
                      fmt::format("{}{:g}%", throughput ? '>' : '<', 100 * stated(row, row.limit)),

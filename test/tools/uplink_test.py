@@ -33,7 +33,6 @@ class DecodeUplink(CommandTest):
         self.assertEqual((line["detected"], line["crc"], "data" in line), (True, False, False))
 
     def test_an_entry_that_cannot_be_received(self) -> None:
-        self.assertIn("within the recording",
-                      self.refusal("decode", VECTORS / "pusch-01" / "case.yaml", "--set", "receive.0.tti=1452"))
-        self.assertIn("no PRACH opportunity",
-                      self.refusal("decode", VECTORS / "prach-02" / "case.yaml", "--set", "cell.prach.config_index=1"))
+        pusch, prach = (VECTORS / name / "case.yaml" for name in ("pusch-01", "prach-02"))
+        self.assertIn("within the recording", self.refusal("decode", pusch, "--set", "receive.0.tti=1452"))
+        self.assertIn("no PRACH opportunity", self.refusal("decode", prach, "--set", "cell.prach.config_index=1"))
