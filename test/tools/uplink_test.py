@@ -5,6 +5,8 @@ import unittest
 from command import ROOT, CommandTest
 
 VECTORS = ROOT.parent / "shared" / "vectors"
+PUSCH = VECTORS / "pusch-01" / "case.yaml"
+PRACH = VECTORS / "prach-02" / "case.yaml"
 QUICK = ("conformance", "--filter", "FORMAT 4 missed awgn", "--effort", "0.03")
 
 
@@ -29,10 +31,10 @@ class Conformance(CommandTest):
 @unittest.skipUnless(VECTORS.is_dir(), "no recordings")
 class DecodeUplink(CommandTest):
     def test_a_wrong_rnti_fails_the_crc(self) -> None:
-        line = json.loads(self.output("decode", VECTORS / "pusch-01" / "case.yaml", "--set", "receive.0.rnti=7"))
+        line = json.loads(self.output("decode", PUSCH, "--set", "receive.0.rnti=7"))
         self.assertEqual((line["detected"], line["crc"], "data" in line), (True, False, False))
 
     def test_an_entry_that_cannot_be_received(self) -> None:
-        pusch, prach = (VECTORS / name / "case.yaml" for name in ("pusch-01", "prach-02"))
-        self.assertIn("within the recording", self.refusal("decode", pusch, "--set", "receive.0.tti=1452"))
-        self.assertIn("no PRACH opportunity", self.refusal("decode", prach, "--set", "cell.prach.config_index=1"))
+        self.assertIn("within the recording", self.refusal("decode", PUSCH, "--set", "receive.0.tti=1452"))
+        message = self.refusal("decode", PRACH, "--set", "cell.prach.config_index=1")
+        self.assertIn("no PRACH opportunity", message)

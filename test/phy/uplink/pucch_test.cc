@@ -66,6 +66,7 @@ TEST(Pucch, SeparatesEveryResourceOfFullPrbs) {
                  .pucch = {.delta_shift = delta, .n_rb_cqi = 2, .n_cs_an = 6}});
         // Pair 0 has format 2, pair 1 format 3, pair 2 is mixed and pair 3 has format 1.
         std::vector<lte::Pucch> pucchs;
+        pucchs.reserve(lte::kMaxPucchs);
         for (int n = 0; n < 12; ++n)
           pucchs.push_back(make_pucch(std::array{f2, f2a, f2b}[n % 3], n, 1 + n % 11));
         for (int n = 0; n < 4; ++n) pucchs.push_back(make_pucch(f2, 24 + n, 4 + n));
