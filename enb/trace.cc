@@ -98,12 +98,13 @@ void Trace::planned(std::span<const mac::Plan> plans) {
 void Trace::received(int carrier, const lte::UplinkRequest& request, const lte::UplinkIndication& indication) {
   for (int i = 0; i < request.pusch.size(); ++i) {
     const lte::Pusch& pusch = request.pusch[i].pusch;
-    writer_->push({request.tti, carrier,
-                   PuschEvent{.note = request.pusch[i].note,
-                              .prbs = pusch.prbs,
-                              .dmrs_field = pusch.dmrs_field,
-                              .ack_bits = pusch.uci.ack_bits,
-                              .crc = indication.pusch[i].crc}});
+    writer_->push(
+        {request.tti, carrier,
+         PuschEvent{.note = request.pusch[i].note,
+                    .prbs = pusch.prbs,
+                    .dmrs_field = pusch.dmrs_field,
+                    .ack_bits = pusch.uci.ack_bits,
+                    .crc = pusch.block.bits > 0 ? std::optional(indication.pusch[i].crc) : std::nullopt}});
   }
 }
 

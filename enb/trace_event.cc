@@ -18,7 +18,9 @@ class Line {
   Line& number(std::string_view key, std::optional<int64_t> value) {
     return raw(key, value ? std::to_string(*value) : "null");
   }
-  Line& flag(std::string_view key, bool value) { return raw(key, value ? "true" : "false"); }
+  Line& flag(std::string_view key, std::optional<bool> value) {
+    return raw(key, !value ? "null" : *value ? "true" : "false");
+  }
   Line& word(std::string_view key, std::string_view value) { return raw(key, '"' + std::string(value) + '"'); }
   /// Each of `items` has a comma before it.
   Line& list(std::string_view key, const std::string& items) {

@@ -23,7 +23,7 @@ struct PuschEvent {
   lte::PrbRange prbs{};
   int dmrs_field = 0;
   int ack_bits = 0;
-  bool crc = false;
+  std::optional<bool> crc{};  ///< None where a CSI report goes alone.
 };
 
 struct TraceEvent {

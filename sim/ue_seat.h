@@ -30,7 +30,7 @@ class UeSeat final : private ue::Observer {
   lte::Tti on_enb_count(lte::Tti tti) const;
 
   const int index_;
- const int loss_reach_ms_;
+  const int loss_reach_ms_;
   lte::Tti now_{};
   int64_t losses_ = 0;
   std::optional<lte::Tti> last_loss_{};

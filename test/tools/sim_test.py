@@ -33,8 +33,8 @@ class Sim(CommandTest):
 
     def test_the_summary(self) -> None:
         summary = json.loads(self.output("sim", self.cell, "--seconds", "0.4", "--json"))
-        self.assertEqual([summary[key] for key in ("subframes", "phy", "violations", "corrupt_blocks", "late_subframes")],
-                         [400, "samples", 0, 0, 0])
+        keys = ("subframes", "phy", "violations", "corrupt_blocks", "late_subframes")
+        self.assertEqual([summary[key] for key in keys], [400, "samples", 0, 0, 0])
         self.assertIsNone(summary["dl_file_mbps"])
         self.assertGreater(summary["ul_file_mbps"], 0)
         times = summary["tti_us"]
@@ -71,20 +71,25 @@ class Sim(CommandTest):
             if event["ev"] == "pusch" and event["grant_tti"] is not None:
                 keys.add("ul_dai")
             self.assertEqual(set(event), keys)
-        self.assertEqual([event["tti"] for event in events if event["ev"] == "pattern"], list(range(10100, 10400, 10)))
+        frames = [event["tti"] for event in events if event["ev"] == "pattern"]
+        self.assertEqual(frames, list(range(10100, 10400, 10)))
 
     def test_a_recording_of_the_downlink_decodes(self) -> None:
         self.output("sim", self.cell, "--subframes", "20", "--record", self.folder / "air")
         self.assertGreater((self.folder / "air-ul.sigmf-data").stat().st_size, 0)
-        case = self.file("case.yaml", "{link: downlink, recording: air-dl, cell: {tdd: {config: 1}}, ue: {rnti: 65535}}")
+        case = self.file("case.yaml",
+                         "{link: downlink, recording: air-dl, cell: {tdd: {config: 1}}, ue: {rnti: 65535}}")
         lines = [json.loads(line) for line in self.output("decode", case).splitlines()]
-        self.assertIn((5, 0xFFFF, True), [(line.get("tti"), line.get("rnti"), line.get("crc")) for line in lines])
+        blocks = [(line.get("tti"), line.get("rnti"), line.get("crc")) for line in lines]
+        self.assertIn((5, 0xFFFF, True), blocks)
 
     def test_bad_usage(self) -> None:
         self.assertIn("--subframes", self.refusal("sim", self.cell, "--subframes", "0"))
         self.assertIn("--seconds", self.refusal("sim", self.cell, "--subframes", "9", "--seconds", "1"))
-        self.assertIn("--phy samples", self.refusal("sim", self.cell, "--phy", "model", "--record", self.folder / "x"))
-        self.assertIn("No such file", self.refusal("sim", self.cell, "--trace", self.folder / "none" / "t.jsonl"))
+        self.assertIn("--phy samples",
+                      self.refusal("sim", self.cell, "--phy", "model", "--record", self.folder / "x"))
+        self.assertIn("No such file",
+                      self.refusal("sim", self.cell, "--trace", self.folder / "none" / "t.jsonl"))
 
     def test_a_trace_that_cannot_be_written_fails_the_run_and_keeps_the_summary(self) -> None:
         run = ebb("sim", self.cell, "--subframes", "100", "--json", "--trace", "/dev/full")
@@ -93,8 +98,8 @@ class Sim(CommandTest):
 
     def test_an_interrupt_ends_the_run_with_its_summary_and_a_whole_trace(self) -> None:
         path = self.folder / "trace.jsonl"
-        with subprocess.Popen([EBB, "sim", self.cell, "--seconds", "1000", "--json", "--trace", path, "--phy", "model"],
-                              stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
+        command = [EBB, "sim", self.cell, "--seconds", "1000", "--json", "--trace", path, "--phy", "model"]
+        with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
             assert process.stderr is not None
             process.stderr.readline()
             process.send_signal(signal.SIGINT)
