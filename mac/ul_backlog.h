@@ -12,9 +12,10 @@ namespace ebb::mac {
 class UlBacklog {
  public:
   /// Counts a new block. Returns the mark to give on_report() for a report in that block.
-  int64_t on_grant(int bytes) {
+  int64_t on_grant(int bytes, lte::Tti pusch_tti) {
     constexpr int kHeaderBytes = 3;
     requested_ = cut_short_ = false;
+    last_pusch_ = std::max(last_pusch_, pusch_tti);
     return granted_ += std::max(bytes - kHeaderBytes, 1);
   }
   /// For a block that the UE never sent.
@@ -22,6 +23,8 @@ class UlBacklog {
     if (mark > reported_mark_) reported_mark_ = std::min(reported_mark_ + bytes, granted_);
   }
   void on_request() { requested_ = true; }
+  /// One that was sent in `tti` may have crossed the grant that answers it.
+  void on_request(lte::Tti tti) { requested_ = requested_ || tti >= last_pusch_; }
   /// A block had no room for a report. Data that joins a queue triggers none, so there may be more than the
   /// last one told of.
   void on_full_block(int64_t mark) { cut_short_ = mark == granted_; }
@@ -51,6 +54,7 @@ class UlBacklog {
   std::array<int, lte::kLogicalChannelGroups> reported_{};
   int64_t granted_ = 0;
   int64_t reported_mark_ = 0;
+  lte::Tti last_pusch_{};
   bool requested_ = false;
   bool cut_short_ = false;
 };

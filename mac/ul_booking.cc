@@ -18,7 +18,7 @@ UlProcess& load_block(Ue& ue, Link& link, GrantKind kind, lte::Tti tti, int byte
   const int occasions = ue.is_connected() ? ue.config.resources.max_ul_transmissions
                                           : link.carrier->cell.rach.max_msg3_transmissions;
   UlProcess& process = link.ul_harq.load(ue.ul_process(link, tti), kind, occasions, tti);
-  process.backlog_mark = ue.ul_backlog.on_grant(bytes);
+  process.backlog_mark = ue.ul_backlog.on_grant(bytes, tti);
   ue.ul_guarantee.pay(tti, bytes);
   serve(ue.ul_service, 8 * bytes);
   return process;

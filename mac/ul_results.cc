@@ -126,7 +126,7 @@ void UlResults::conclude(Ue& ue, lte::Tti tti, Expectation& expectation) const {
     ue.pucch_power.measure(tti, expectation.heard->snr_db);
   }
   const lte::PucchMeaning meaning = lte::decode_pucch(plan, expectation.heard->signal, expectation.window);
-  if (meaning.sr) ue.ul_backlog.on_request();
+  if (meaning.sr) ue.ul_backlog.on_request(tti);
   if (meaning.pattern_missed.value_or(false)) ue.on_pattern_missed(tti);
   if (plan.csi_bits > 0) read_periodic(ue, tti, *expectation.report, meaning.csi);
   apply_feedback(context_, ue, expectation, Answer::heard,
