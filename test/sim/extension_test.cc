@@ -62,7 +62,10 @@ TEST(Extension, AnIdleUlDaiIsNoLongerADai) {
     EXPECT_THAT(subframes(trial.of(0).puschs), Contains(3));
     EXPECT_EQ(count(trial.of(0).puschs, idle_dai), 0);
     EXPECT_GT(count(trial.of(1).puschs, idle_dai), 0);
-    EXPECT_NEAR(trial.summary.ues[0].at_enb.mac.pusch_snr_db, 16, 2);
+    // Those are the subframes whose power the field may steer, from 30 dB.
+    Log steered = trial.of(0);
+    std::erase_if(steered.puschs, [](const auto& pusch) { return pusch.tti.subframe() % 5 != 3; });
+    EXPECT_NEAR(steered.puschs.back().result.link.snr_db, 16, 2);
   }
 }
 
