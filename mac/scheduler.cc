@@ -10,6 +10,7 @@ namespace {
 
 /// An uplink subframe's results are of use until this long after it.
 constexpr int kResultDeadline = 2 * kPlanAhead;
+constexpr int kSib1PeriodFrames = 8;
 /// Longer than the ledger remembers a UE.
 constexpr int kRestMs = Ledger::kAhead + Ledger::kBehind + 1;
 
@@ -173,8 +174,12 @@ void Scheduler::retire(Ue& ue, ReleaseCause cause) {
 void Scheduler::wish() {
   if (context_.primary.sends) {
     dl_sps_.wish();
+    // A narrow carrier has room for one common DCI. SIB1 is repeated in every other frame, just as a UE repeats
+    // its preamble, so it gives way to a response in all but the first of its four frames.
+    const bool sib1_first = now_.sfn() % kSib1PeriodFrames == 0;
+    if (!sib1_first) random_access_.wish();
     broadcast_.wish();
-    random_access_.wish();
+    if (sib1_first) random_access_.wish();
   }
   for (DlScheduler& downlink : downlinks_) downlink.wish();
   for (UlLane& uplink : uplinks_) {

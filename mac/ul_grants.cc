@@ -12,7 +12,12 @@ constexpr int kBothSubframes = lte::kUlIndexMsb | lte::kUlIndexLsb;
 std::optional<int> UlGrants::free_dmrs_field(const Ue& ue, const Link& link, lte::Tti tti,
                                              int first_prb) const {
   std::optional<int> clashing;
-  for (int field = 0; field < 8 && link.carrier->ledger[tti].takes_pusch(); ++field) {
+  // The field of the UE's grant for the other subframe comes first, so that the two can become one.
+  const auto is_its = [&](const Sent& sent) { return sent.grant.rnti == ue.rnti; };
+  const Sent* other = std::find_if(sent_.begin(), sent_.end(), is_its);
+  const int first = other != sent_.end() ? other->grant.dci.dmrs_field : 0;
+  for (int i = 0; i < 8 && link.carrier->ledger[tti].takes_pusch(); ++i) {
+    const int field = (first + i) % 8;
     if (!lte::allows_dmrs_field(ue.connection, link.place, link.control->now, tti, field)) continue;
     const lte::PhichPlace place = lte::phich_place(ue.connection, link.place, tti, first_prb, field);
     if (link.control->phichs.is_free(place)) return field;

@@ -30,7 +30,7 @@ class UlGrants {
   explicit UlGrants(const Context& context) : context_(context) {}
 
   void begin() { sent_.clear(); }
-  /// The lowest cyclic shift field that gives a PUSCH a PHICH of its own; none if it cannot be granted.
+  /// A cyclic shift field that gives a PUSCH a PHICH of its own; none if it cannot be granted.
   std::optional<int> free_dmrs_field(const Ue& ue, const Link& link, lte::Tti tti, int first_prb) const;
   /// Sets the DCI's remaining fields, and books the PUSCH too. A new block must have been loaded.
   void send(Ue& ue, Link& link, UlGrant grant);
