@@ -31,7 +31,9 @@ TEST(SlowAggregation, EveryPairRunsOrIsRefusedWithItsClause) {
             "ues.0.cross_carrier=" + cross,
             "ues.0.ack_mode=" + mode,
             "ues.0.loss={dl_block: 0.05, ul_block: 0.05}",
-            "ues.1={carriers: [0, 1], cross_carrier: " + cross + ", ack_mode: " + mode + "}",
+            "ues.1.carriers=[0, 1]",
+            "ues.1.cross_carrier=" + cross,
+            "ues.1.ack_mode=" + mode,
             "ues.2={release: 8, traffic: {dl: {mbps: 0.2}, ul: {mbps: 0.1}}}"};
         SCOPED_TRACE(as_options(changes));
         if (const std::string why = refusal(kPair, changes); !why.empty()) {

@@ -90,7 +90,7 @@ TEST(Cell, FddUsesEverySubframeBothWays) {
 TEST(Cell, AnExtendedPhichHoldsTheControlRegionAtThreeSymbols) {
   for (const std::string ng : {"1/6", "1/2", "1", "2"}) {
     for (const std::string duration : {"normal", "extended"}) {
-      SCOPED_TRACE(ng + ' ' + duration);
+      SCOPED_TRACE(testing::Message() << ng << ' ' << duration);
       Lab lab(kCell, {"cells.0.bandwidth_mhz=5", "cells.0.tdd.config=0", "cells.0.phich.ng=" + ng,
                       "cells.0.phich.duration=" + duration, "ues.0.loss.ul_block=0.1"});
       const sim::Summary summary = lab.measure(100, 100);
@@ -175,7 +175,7 @@ TEST(Antennas, AWeakUeFallsBackToOneLayer) {
 TEST(Antennas, TwoCodewordsRecoverUnderEachAckMode) {
   for (const std::string mode : {"bundling", "multiplexing", "format3"}) {
     for (const std::string uplink : {"none", "full"}) {
-      SCOPED_TRACE(mode + ' ' + uplink);
+      SCOPED_TRACE(testing::Message() << mode << ' ' << uplink);
       Lab lab(kCell, {"cells.0.ports=2", "cells.0.tdd.config=2", "ues.0.transmission_mode=3",
                       "ues.0.ack_mode=" + mode, "ues.0.traffic.ul=" + uplink, "ues.0.loss.dl_block=0.05"});
       const sim::Summary summary = lab.measure(200, 250);

@@ -228,7 +228,8 @@ std::vector<std::string> draw_cell(int sib1, int reference, uint64_t seed) {
   }
   std::string patterns = "[" + std::to_string(sib1);
   for (int i = 0; i < 6; ++i) patterns += ", " + pick(allowed);
-  const std::string loss = pick({"0", "0.02", "0.1"});
+  const std::string rate = pick({"0", "0.02", "0.1"});
+  const std::string loss = "loss={dci: " + rate + ", eimta_dci: " + rate + "}";
 
   std::vector<std::string> changes = {
       set("cells.0.tdd.config", sib1), set("cells.0.eimta.dl_reference", reference),
@@ -239,7 +240,7 @@ std::vector<std::string> draw_cell(int sib1, int reference, uint64_t seed) {
     changes.push_back(ue + "transmission_mode=" + pick({"2", "3", "4"}));
     changes.push_back(ue + "traffic={dl: " + pick({"full", "{mbps: 0.5}"}) +
                       ", ul: " + pick({"full", "{mbps: 0.2}", "none"}) + "}");
-    changes.push_back(ue + "loss={dci: " + loss + ", eimta_dci: " + loss + "}");
+    changes.push_back(ue + loss);
   }
   const std::vector<std::pair<std::string, std::vector<std::string>>> extensions = {
       {"flexible_ack_resources", {"stacked", "explicit"}},

@@ -190,7 +190,7 @@ TEST(Scheduling, SpsCarriesVoiceWithoutDcis) {
 TEST(Scheduling, SpsKeepsItsPlaceAmongDynamicAssignments) {
   for (const std::string mode : {"bundling", "multiplexing", "format3"}) {
     for (const std::string uplink : {"none", "full"}) {
-      SCOPED_TRACE(mode + ' ' + uplink);
+      SCOPED_TRACE(testing::Message() << mode << ' ' << uplink);
       Lab lab(kCell, {"cells.0.tdd.config=2", "cells.0.ports=2", "ues.0.transmission_mode=3", "ues.0.dl_sps={}",
                       "ues.0.ack_mode=" + mode, "ues.0.traffic.ul=" + uplink});
       const sim::Summary summary = lab.measure(200);
