@@ -7,8 +7,9 @@ from command import CommandTest
 class Bench(CommandTest):
     def test_every_workload_gets_its_results_right(self) -> None:
         workloads = json.loads(self.output("bench", "--json", "--repetitions", "3"))["workloads"]
+        names = {workload["name"] for workload in workloads}
         self.assertLessEqual({"turbo_decode", "downlink_subframe", "control_region", "pusch_peak", "pusch_edge",
-                              "pucch_32", "prach", "scheduler_32"}, {workload["name"] for workload in workloads})
+                              "pucch_32", "prach", "scheduler_32"}, names)
         for workload in workloads:
             self.assertTrue(0 < workload["min_us"] <= workload["median_us"] <= workload["p99_us"], workload)
 
