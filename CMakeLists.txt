@@ -38,6 +38,10 @@ ebb_layer(sim USES enb ue LINKS TBB::tbb fmt::fmt)
 ebb_layer(tools USES config sim EXCEPT main.cc
           LINKS fmt::fmt spdlog::spdlog nlohmann_json::nlohmann_json)
 
+if(EBB_SANITIZE MATCHES undefined)
+  # oneTBB's graph casts a task that it has just destroyed, only to learn how much to free.
+  target_compile_options(ebb_enb PRIVATE -fno-sanitize=vptr)
+endif()
 if(EBB_SANITIZE MATCHES thread)
   include(cmake/tsan.cmake)
 endif()

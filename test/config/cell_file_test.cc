@@ -219,7 +219,6 @@ constexpr Refusal kRefusals[] = {
     {"tdd: {config: 3}, eimta: {dl_reference: 2}", "", "dl_reference: 2 has uplink", "4 or 5"},
     {"tdd: {config: 2}, eimta: {dl_reference: 2}", "", "no subframe to turn", "5"},
     {"tdd: {config: 5}, eimta: on", "", "cells.0.eimta: tdd.config 5 has no uplink subframe", "off"},
-    {"bandwidth_mhz: 1.4, tdd: {config: 5}, prach: {config_index: 3}", "", "fill every uplink", "or auto"},
     {"eimta: {pattern: [1, 0]}", "", "eimta.pattern: configuration 0 does not keep", "1 or 2,"},
     {"eimta: {pattern: 2}, prach: {config_index: 3}", "", "turns downlink", "an index"},
     {"tdd: {config: 5}, prach: {config_index: 2}", "", "2 does not exist in tdd.config 5",
@@ -287,6 +286,8 @@ TEST(Refusal, NamesTheKeyTheCauseAndWhatWouldDo) {
   EXPECT_THAT(error_of("{cells: [{}, {}], radio: {driver: uhd, args: type=b200}}"),
               HasSubstr("one oscillator"));
   EXPECT_THAT(error_of("neighbours: [{carrier: 1}]"), HasSubstr("neighbours.0.carrier: 1 is not an item"));
+  EXPECT_THAT(error_of("cells: [{bandwidth_mhz: 1.4, tdd: {config: 5}, prach: {config_index: 3}}]"),
+              HasSubstr("fill every uplink subframe of a carrier of six PRBs; give a sparser index, or auto"));
   EXPECT_THAT(error_of("cells: []"), HasSubstr("has no cell"));
   EXPECT_THAT(error_of("{ues: [{dl_qam256: true}], mac: {dl_mcs: 28}}"), HasSubstr("accepted: 0 to 27"));
   EXPECT_THAT(error_of("cells:\n- pucch:\n    n_rb_cqi: 0"),

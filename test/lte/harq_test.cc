@@ -178,7 +178,10 @@ TEST(PucchLayout, AutomaticValuesServeEveryCell) {
         cell.prach.frequency_offset = auto_prach_offset(cell, population);
         SCOPED_TRACE(std::to_string(prbs) + " PRBs, configuration " + std::to_string(cell.tdd.config));
         ASSERT_TRUE(is_prach_index_allowed(cell, cell.prach.config_index));
-        EXPECT_TRUE(prach_reachable(cell, std::array{allowed_patterns(cell).back()}));
+        // Six PRBs with no preamble in UpPTS rely on the MAC returning to SIB1's pattern now and then.
+        const bool waits_for_uplink = prbs == 6 && cell.eimta && special_subframe == 4;
+        EXPECT_TRUE(prach_reachable(
+            cell, std::array{waits_for_uplink ? cell.pattern() : allowed_patterns(cell).back()}));
         EXPECT_EQ(check_layout(cell, population).value_or(LayoutProblem{}).reason, "");
       }
     }

@@ -58,6 +58,17 @@ TEST(SlowAccess, ACrowdIsToldToBackOffAndGetsIn) {
   EXPECT_EQ(count(summary.ues, [](const auto& ue) { return ue.at_enb.connected; }), 24);
 }
 
+TEST(Access, ANarrowCellThatDownloadsStillLetsUesIn) {
+  for (const std::string special_subframe : {"4", "7"}) {
+    const sim::Summary summary =
+        Lab(kCell,
+            {"cells.0={bandwidth_mhz: 1.4, tdd: {config: 0}, eimta: {dl_reference: 5}}",
+             "cells.0.tdd.special_subframe=" + special_subframe, "ues.0={count: 3, traffic: {dl: full}}"})
+            .run(1000);
+    EXPECT_EQ(count(summary.ues, [](const auto& ue) { return ue.dl.received.delivered_bytes > 0; }), 3);
+  }
+}
+
 TEST(SlowAccess, SixteenUesOnEvaAllConnectAndCarryData) {
   const sim::Summary summary =
       Lab(kCell, {"cells.0.bandwidth_mhz=5",
