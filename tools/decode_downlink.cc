@@ -218,7 +218,9 @@ class Listener {
   void read_dcis(lte::DciFormat format) {
     for (const phy::FoundDci& found : find(told_.rnti, format)) {
       const auto dci = lte::unpack_dci(cell_, told_.rnti, format, found.payload);
-      print_json_line(dci_line(told_.rnti, dci ? dci->format : format, found));
+      // The flag tells a grant even where the rest has fields that the case does not mention.
+      const bool is_grant = format == lte::DciFormat::f1a && !found.payload[0];
+      print_json_line(dci_line(told_.rnti, is_grant ? lte::DciFormat::f0 : format, found));
       if (dci) read_pdsch(*dci);
     }
   }
