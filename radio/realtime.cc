@@ -1,10 +1,13 @@
 #include "radio/realtime.h"
 
+#include <fcntl.h>
 #include <pthread.h>
 #include <sched.h>
 #include <sys/mman.h>
+#include <unistd.h>
 
 #include <algorithm>
+#include <cstdint>
 
 namespace ebb::radio {
 namespace {
@@ -24,6 +27,14 @@ bool pin(const std::vector<int>& cpus) {
          CPU_EQUAL(&wanted, &given);
 }
 
+/// An idle core sleeps, and in a virtual machine may take milliseconds to wake. The kernel has it poll instead
+/// for as long as this file stays open, which is until the process ends.
+bool keep_cores_awake() {
+  static const int kFile = open("/dev/cpu_dma_latency", O_WRONLY | O_CLOEXEC);
+  const int32_t microseconds = 0;
+  return kFile >= 0 && write(kFile, &microseconds, sizeof microseconds) > 0;
+}
+
 }  // namespace
 
 RealTime::RealTime(const RealtimeSettings& settings) : settings_(settings) {
@@ -34,6 +45,7 @@ RealTime::RealTime(const RealtimeSettings& settings) : settings_(settings) {
   prioritised_ = schedule(SCHED_FIFO, settings.priority);
   if (!prioritised_)
     note("SCHED_FIFO (allow it with `rtprio 99` in /etc/security/limits.conf, or CAP_SYS_NICE)");
+  if (!keep_cores_awake()) note("cores that stay awake (allow it with write access to /dev/cpu_dma_latency)");
 }
 
 void RealTime::engage() {

@@ -61,7 +61,8 @@ void declare_files(Key& parent, radio::FileSettings& file) {
 
 void declare_realtime(Key& parent, radio::RealtimeSettings& realtime) {
   Key& key = parent.section("realtime", realtime, "What `ebb run` and `ebb ue` ask of the operating system.");
-  key.value("priority", realtime.priority, whole(0, 99), "SCHED_FIFO's priority; 0 leaves scheduling alone.");
+  key.value("priority", realtime.priority, whole(0, 99),
+            "SCHED_FIFO's priority. Idle cores are also kept awake; 0 asks for neither.");
   key.value("cpus", realtime.cpus, list_of(whole(0, kMaxCpus - 1), kMaxCpus),
             "The CPUs to run on; with none, any.");
   key.value("lock_memory", realtime.lock_memory, boolean(), "Keeps the process out of swap.");
