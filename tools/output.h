@@ -3,6 +3,7 @@
 // Standard output carries results alone, and with --json one JSON value alone. Progress, warnings and spdlog's
 // default logger go to standard error.
 
+#include <string>
 #include <string_view>
 
 #include "tools/json.h"
@@ -18,5 +19,8 @@ void print_json_line(const Json& value);
 
 /// "ebb: warning: ..." on standard error.
 void warn(std::string_view message);
+
+/// Throws std::invalid_argument if `output`, which `option` names, is the file `input` under any name.
+void protect_input(const std::string& input, std::string_view option, const std::string& output);
 
 }  // namespace ebb::tools

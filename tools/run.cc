@@ -8,6 +8,7 @@
 #include "radio/loopback.h"
 #include "radio/recorder.h"
 #include "radio/sigmf.h"
+#include "radio/sigmf_format.h"
 #include "sim/live_cell.h"
 #include "sim/live_ue.h"
 #include "tools/cell_arguments.h"
@@ -117,6 +118,10 @@ ExitStatus run(CommandLine& line) {
   line.parse();
 
   const sim::Scenario scenario = arguments.load().scenario;
+  const std::string& replay = scenario.radio.file.rx;
+  for (const std::string& input : {arguments.path(), radio::meta_path(replay), radio::data_path(replay)}) {
+    protect_input(input, "--trace", trace_path);
+  }
   const bool deadlines = has_deadlines(scenario.radio);
   options.timing = deadlines ? enb::Timing::real_time : enb::Timing::lockstep;
 

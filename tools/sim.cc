@@ -64,6 +64,7 @@ ExitStatus simulate(CommandLine& line) {
   if (options.phy == sim::PhyKind::model && !options.record.empty()) {
     throw std::invalid_argument("--record needs --phy samples: the model has no samples to record");
   }
+  protect_input(arguments.path(), "--trace", trace_path);
   std::optional<sim::Tracer> tracer;
   if (!trace_path.empty())
     options.watchers.push_back(&tracer.emplace(trace_path, scenario.first_subframe() + subframes));

@@ -154,6 +154,7 @@ class Files(LiveTest):
         self.assertGreater(first["ul_mbps"], 0)
         self.assertAlmostEqual(again["ul_mbps"] / first["ul_mbps"], 1, delta=0.05)
         self.assertIn("would overwrite", self.refusal(*replay, "--record", air))
+        self.assertIn("would overwrite", self.refusal(*replay, "--trace", f"{air}-ul.sigmf-data"))
 
 
 class Usrp(LiveTest):

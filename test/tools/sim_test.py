@@ -91,6 +91,14 @@ class Sim(CommandTest):
         self.assertIn("No such file",
                       self.refusal("sim", self.cell, "--trace", self.folder / "none" / "t.jsonl"))
 
+    def test_a_trace_never_overwrites_the_cell_file(self) -> None:
+        link = self.folder / "link"
+        link.symlink_to(self.cell)
+        for command in ("sim", "run"):
+            message = self.refusal(command, self.cell, "--seconds", "0.01", "--trace", link)
+            self.assertIn("would overwrite", message)
+        self.assertEqual(self.cell.read_text(), CELL)
+
     def test_a_trace_that_cannot_be_written_fails_the_run_and_keeps_the_summary(self) -> None:
         run = ebb("sim", self.cell, "--subframes", "100", "--json", "--trace", "/dev/full")
         self.assertEqual((run.returncode, json.loads(run.stdout)["subframes"]), (1, 100))
