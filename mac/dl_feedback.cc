@@ -1,5 +1,7 @@
 #include "mac/dl_feedback.h"
 
+#include <algorithm>
+
 #include "mac/dl_booking.h"
 
 namespace ebb::mac {
@@ -45,6 +47,14 @@ void adapt_links(const Context& context, Ue& ue, const Expectation& expectation,
   }
 }
 
+/// With channel selection over two carriers, a UE that has nothing from the primary answers a failed block with
+/// silence (TS 36.213 Tables 10.1.3.2-1 to -6).
+bool fails_silently(const Ue& ue, const Expectation& expectation) {
+  return ue.profile().ack_mode == lte::AckMode::multiplexing && !expectation.uci_carrier &&
+         std::all_of(expectation.window.begin(), expectation.window.end(),
+                     [](const lte::AckItem& item) { return item.cell != 0; });
+}
+
 }  // namespace
 
 void apply_feedback(const Context& context, Ue& ue, const Expectation& expectation, Answer answer,
@@ -53,7 +63,8 @@ void apply_feedback(const Context& context, Ue& ue, const Expectation& expectati
   const lte::AckItem& last = expectation.window.back();
   if (answer != Answer::lost && !last.sps)
     ue.control_link(ue.link_at(last.cell), last.tti).on_control_outcome(answer == Answer::heard);
-  if (answer == Answer::heard) adapt_links(context, ue, expectation, together);
+  if (answer == Answer::heard || (answer == Answer::silent && fails_silently(ue, expectation)))
+    adapt_links(context, ue, expectation, together);
 
   for (int i = 0; i < expectation.window.size(); ++i) {
     const lte::AckItem& item = expectation.window[i];

@@ -133,6 +133,15 @@ TEST(Aggregation, ASplitCodebookHas6BitsWhereTheStandardOneHas8) {
   expect_served(Lab(example("extensions/pusch_codebook")).measure(100, 200));
 }
 
+TEST(Aggregation, TheMcsFollowsFailuresThatChannelSelectionAnswersWithSilence) {
+  // Legacy UEs fill the primary, so the first UE is served mostly on the secondary.
+  Lab lab(kPair,
+          {"ues.0.ack_mode=multiplexing", "ues.0.channel.snr_db=10", "ues.0.traffic.ul=none",
+           "ues.1={count: 3, release: 8, traffic: {dl: full, ul: none}}"},
+          {.phy = kModel});
+  EXPECT_NEAR(lab.measure(2000, 500).ues[0].dl.account.bler(), 0.1, 0.05);
+}
+
 TEST(Aggregation, RemappedAndVirtualWindowsRepeatFewerBlocksInVain) {
   for (const std::string way : {"remapped", "virtual"}) {
     SCOPED_TRACE(way);
