@@ -17,6 +17,8 @@ class RandomAccess {
 
   void wish();
   void send();
+  /// Between the two: whether it has chosen PRBs for a Msg3, which the ledger does not show yet.
+  bool is_responding() const { return pdsch_.has_value(); }
 
  private:
   static constexpr int kMaxPending = 2 * lte::kPreambles;

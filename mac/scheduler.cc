@@ -172,6 +172,7 @@ void Scheduler::retire(Ue& ue, ReleaseCause cause) {
 
 // Those whose PRBs cannot move ask first.
 void Scheduler::wish() {
+  ul_sps_.reserve_ahead();
   if (context_.primary.sends) {
     dl_sps_.wish();
     // A narrow carrier has room for one common DCI. SIB1 is repeated in every other frame, just as a UE repeats
@@ -184,7 +185,7 @@ void Scheduler::wish() {
   for (DlScheduler& downlink : downlinks_) downlink.wish();
   for (UlLane& uplink : uplinks_) {
     uplink.begin();
-    if (&uplink == &uplinks_[0]) ul_sps_.wish(uplink.targets());
+    if (&uplink == &uplinks_[0]) ul_sps_.wish(uplink.targets(), !random_access_.is_responding());
     uplink.wish();
   }
 }

@@ -36,9 +36,8 @@ std::optional<SpsGrant> size_grant(const lte::Cell& cell, const Ue& ue, int byte
 
 }  // namespace
 
-void UlSps::wish(const UlTargets& targets) {
+void UlSps::reserve_ahead() {
   const lte::Tti now = carrier_.now;
-  occasions_.clear();
   for (Ue* ue : context_.ues.all()) {
     if (!ue->is_connected() || !ue->config.profile.ul_sps) continue;
     SpsGrant& grant = ue->ul_sps;
@@ -46,9 +45,17 @@ void UlSps::wish(const UlTargets& targets) {
     if (!ue->alignment.is_aligned(now)) grant.state = State::off;
     const lte::Tti opened = now + Ledger::kAhead;
     if (grant.is_on() && (opened - grant.next) % grant.interval == 0) reserve(*ue, opened);
+  }
+}
 
+void UlSps::wish(const UlTargets& targets, bool may_activate) {
+  const lte::Tti now = carrier_.now;
+  occasions_.clear();
+  for (Ue* ue : context_.ues.all()) {
+    if (!ue->is_connected() || !ue->config.profile.ul_sps) continue;
+    const SpsGrant& grant = ue->ul_sps;
     for (const UlTarget& target : targets) {
-      if (!grant.is_on() && target.open) try_to_activate(*ue, now, target);
+      if (may_activate && !grant.is_on() && target.open) try_to_activate(*ue, now, target);
       if (!is_occasion(*ue, target.tti)) continue;
       Occasion& occasion = occasions_.push_back({ue, target});
       if (grant.state == State::activating && target.open && ue->is_awake(now)) {
@@ -61,6 +68,8 @@ void UlSps::wish(const UlTargets& targets) {
 void UlSps::try_to_activate(Ue& ue, lte::Tti now, const UlTarget& target) {
   const lte::Cell& cell = carrier_.cell;
   const lte::Tti start = target.tti;
+  // Six PRBs in one subframe of ten: a standing grant would shut out every Msg3 and every other UE.
+  if (cell.prbs == lte::kPrachPrbs && cell.is_tdd() && cell.tdd.config == 5) return;
   if ((ue.ul_backlog.bytes() == 0 && !ue.ul_backlog.is_requested()) || now < ue.ul_sps.next) return;
   if (!lte::is_fixed_uplink(cell, start) || !ue.is_awake(now) || !ue.alignment.is_aligned(now)) return;
   if (ue.primary().ul_harq[target.process].state != UlProcess::State::idle) return;

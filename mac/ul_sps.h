@@ -10,8 +10,10 @@ class UlSps {
  public:
   explicit UlSps(const Context& context) : context_(context), carrier_(context.carrier) {}
 
+  /// First of all: keeps the occasions in the subframe that has just come within the ledger's reach.
+  void reserve_ahead();
   /// Before the dynamic grants, so that the PRBs of a new grant are kept from them.
-  void wish(const UlTargets& targets);
+  void wish(const UlTargets& targets, bool may_activate);
   /// After them, since a dynamic grant takes the place of an occasion.
   void send(UlGrants& grants);
 

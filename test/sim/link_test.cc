@@ -187,6 +187,18 @@ TEST(Scheduling, SpsCarriesVoiceWithoutDcis) {
   }
 }
 
+TEST(Scheduling, SpsLeavesANarrowCellOpenToOthers) {
+  for (int config = 0; config < 7; ++config) {
+    SCOPED_TRACE(config);
+    Lab lab(kCell,
+            {"cells.0={bandwidth_mhz: 1.4, tdd: {special_subframe: 4, config: " + std::to_string(config) + "}}",
+             "ues.0={ul_sps: {}, traffic: {dl: none, ul: {mbps: 0.016, packet_bytes: 40}}}",
+             "ues.1={count: 4, presence: {start_ms: 300}, traffic: {dl: none, ul: none}}"},
+            {.phy = sim::PhyKind::model});
+    EXPECT_EQ(lab.run(1500).mac.ues, 5);
+  }
+}
+
 TEST(Scheduling, SpsKeepsItsPlaceAmongDynamicAssignments) {
   for (const std::string mode : {"bundling", "multiplexing", "format3"}) {
     for (const std::string uplink : {"none", "full"}) {
