@@ -143,6 +143,7 @@ TEST(Zmq, LeavesAFrozenUeBehindUntilItWakes) {
 TEST(Zmq, SpeaksToRequestAndReplySockets) {
   std::atomic<bool> stop = false;
   void* context = zmq_ctx_new();
+  zmq_ctx_set(context, ZMQ_BLOCKY, 0);  // Else its end waits for a request that no eNB will take.
   std::jthread peer;
   {
     EchoCell enb(zmq_settings());
@@ -160,11 +161,7 @@ TEST(Zmq, SpeaksToRequestAndReplySockets) {
         block.resize(std::max(bytes, 0) / sizeof(Sample));
         block = echo(block);
       }
-      for (void* socket : {downlink, uplink}) {
-        const int linger = 0;
-        zmq_setsockopt(socket, ZMQ_LINGER, &linger, sizeof linger);
-        zmq_close(socket);
-      }
+      for (void* socket : {downlink, uplink}) zmq_close(socket);
     });
     enb.await(1);
   }
