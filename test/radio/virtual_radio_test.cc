@@ -41,15 +41,21 @@ class EchoCell {
     for (int i = 0; i < kSubframe; ++i) {
       const auto count = std::lround(heard[i].imag());
       steady &= count == ues;
-      misplaced_ += std::abs(heard[i].real() - count * stamp(now_ + i - 4 * kSubframe)) > 0.3;
       sent[i] = stamp(now_ + i + 4 * kSubframe);
+      if (count > 0 && stale_ > 0) {
+        --stale_;
+        continue;
+      }
+      misplaced_ += std::abs(heard[i].real() - count * stamp(now_ + i - 4 * kSubframe)) > 0.3;
     }
     radio_->transmit(now_ + 4 * kSubframe, ports_ == 2 ? in(sent, silent) : in(sent), Burst::continues);
     now_ += kSubframe;
     return steady ? static_cast<int>(ues) : -1;
   }
 
-  void await(int ues) {
+  /// The first `stale` samples are not judged: a UE still sends what it had queued for an earlier eNB.
+  void await(int ues, int stale = 0) {
+    stale_ = stale;
     for (int steps = 0, run = 0; run < 20; run = step() == ues ? run + 1 : 0) ASSERT_LT(++steps, 30'000);
     EXPECT_EQ(misplaced_, 0);
   }
@@ -61,6 +67,7 @@ class EchoCell {
   std::unique_ptr<Radio> radio_;
   int ports_;
   int64_t now_ = 0;
+  int stale_ = 0;
   int misplaced_ = 0;
 };
 
@@ -123,7 +130,7 @@ TEST(Zmq, SumsUesThatComeAndGo) {
 
 TEST(Zmq, UeFindsAnEnbThatStartsAgain) {
   const EchoUe ue(zmq_settings(), 1);
-  for (int run = 0; run < 3; ++run) EchoCell(zmq_settings()).await(1);
+  for (int run = 0; run < 3; ++run) EchoCell(zmq_settings()).await(1, run == 0 ? 0 : 5 * kSubframe);
 }
 
 TEST(Zmq, LeavesAFrozenUeBehindUntilItWakes) {
