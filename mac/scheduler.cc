@@ -15,12 +15,7 @@ constexpr int kSib1PeriodFrames = 8;
 constexpr int kRestMs = Ledger::kAhead + Ledger::kBehind + 1;
 
 void accumulate(HarqStats& total, const HarqStats& part) {
-  total.blocks += part.blocks;
-  total.confirmed += part.confirmed;
-  total.confirmed_bits += part.confirmed_bits;
-  total.dropped += part.dropped;
-  total.retransmissions += part.retransmissions;
-  total.first_failures += part.first_failures;
+  total.add_totals(part);
   total.in_flight += part.in_flight;
   total.oldest_ms = std::max(total.oldest_ms, part.oldest_ms);
 }

@@ -16,6 +16,16 @@ struct HarqStats {
   int in_flight = 0;
   int oldest_ms = 0;  ///< The age of the oldest block in flight.
   int mcs = 0;        ///< The last one chosen.
+
+  /// Adds the running totals, and leaves what describes the present.
+  void add_totals(const HarqStats& other) {
+    blocks += other.blocks;
+    confirmed += other.confirmed;
+    confirmed_bits += other.confirmed_bits;
+    dropped += other.dropped;
+    retransmissions += other.retransmissions;
+    first_failures += other.first_failures;
+  }
 };
 
 struct UeStats {

@@ -12,12 +12,7 @@ namespace {
 /// Adds a later connection's figures.
 void accumulate(mac::HarqStats& total, const mac::HarqStats& later) {
   const mac::HarqStats earlier = std::exchange(total, later);
-  total.blocks += earlier.blocks;
-  total.confirmed += earlier.confirmed;
-  total.confirmed_bits += earlier.confirmed_bits;
-  total.dropped += earlier.dropped;
-  total.retransmissions += earlier.retransmissions;
-  total.first_failures += earlier.first_failures;
+  total.add_totals(earlier);
 }
 
 void accumulate(mac::UeStats& total, const mac::UeStats& later) {
