@@ -7,6 +7,7 @@
 #include "mac/settings.h"
 #include "radio/settings.h"
 #include "ue/settings.h"
+#include "upper/core/settings.h"
 
 namespace ebb::sim {
 
@@ -26,6 +27,7 @@ struct UeSetup {
 struct Scenario {
   std::vector<lte::Cell> cells{};  ///< The first is the primary carrier.
   mac::Settings mac{};
+  core::Settings core{};
   radio::Settings radio{};
   std::vector<UeSetup> ues{};  ///< One entry a UE, with each `count` expanded.
   std::vector<radio::NeighbourSettings> neighbours{};
