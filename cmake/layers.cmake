@@ -43,6 +43,8 @@ function(ebb_layer folder)
   endif()
   add_library(ebb_${name} STATIC ${sources})
   ebb_join_by_folder(ebb_${name} ${sources})
+  # The layers also go into libebb.so. Hidden symbols keep them out of its interface, and their calls direct.
+  set_target_properties(ebb_${name} PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
   target_include_directories(ebb_${name} PUBLIC ${view})
   target_link_libraries(ebb_${name} PUBLIC ${arg_USES} PRIVATE ebb_warnings ${arg_LINKS})
 endfunction()
