@@ -12,6 +12,7 @@ find_package(PkgConfig REQUIRED)
 find_package(CLI11 REQUIRED)
 find_package(fmt REQUIRED)
 find_package(nlohmann_json REQUIRED)
+find_package(OpenSSL 3 REQUIRED COMPONENTS Crypto)
 find_package(spdlog REQUIRED)
 find_package(TBB REQUIRED)
 find_package(yaml-cpp REQUIRED)
@@ -24,7 +25,7 @@ include(cmake/highway.cmake)
 # Who may include whom; docs/architecture.md says why.
 ebb_layer(lte)
 ebb_layer(config USES lte SEES mac/settings.h radio/settings.h sim/settings.h traffic/settings.h ue/settings.h
-          upper/core/settings.h upper/identities.h
+          upper/core/settings.h upper/identities.h upper/security/key.h
           LINKS yaml-cpp fmt::fmt)
 ebb_layer(phy USES lte LINKS ebb_highway PkgConfig::FFTW)
 ebb_layer(mac/pdu USES lte)
@@ -32,7 +33,10 @@ ebb_layer(mac USES lte mac/pdu EXCEPT pdu)
 ebb_layer(radio USES lte
           LINKS ebb_highway ${LIQUID_LIBRARY} PkgConfig::UHD PkgConfig::ZMQ fmt::fmt nlohmann_json::nlohmann_json)
 ebb_layer(traffic USES lte)
-ebb_layer(upper USES lte mac traffic)
+ebb_layer(upper/security LINKS OpenSSL::Crypto)
+ebb_layer(upper/rlc)
+ebb_layer(upper/pdcp USES upper/rlc upper/security)
+ebb_layer(upper USES lte mac traffic upper/pdcp EXCEPT security rlc pdcp)
 ebb_layer(enb USES lte phy mac radio upper LINKS TBB::tbb fmt::fmt spdlog::spdlog)
 ebb_layer(ue USES lte phy radio mac/pdu traffic)
 ebb_layer(sim USES enb ue LINKS TBB::tbb fmt::fmt)
