@@ -5,14 +5,11 @@
 #include <atomic>
 #include <cstdint>
 #include <functional>
-#include <memory>
 #include <optional>
 #include <string>
 #include <thread>
 
-#include "radio/drivers.h"
-#include "radio/realtime.h"
-#include "sim/settings.h"
+#include "sim/rig.h"
 #include "tools/command.h"
 #include "tools/json.h"
 
@@ -29,30 +26,8 @@ class Duration {
   std::optional<double> seconds_;
 };
 
-/// Whether the radio's clock goes on without its user, so that there are deadlines.
-bool has_deadlines(const radio::Settings& settings);
-/// Asks for real time if the radio has deadlines, and else only for pinning.
-radio::RealTime prepare_host(const radio::Settings& settings);
 /// RealTime::engage(), and the one warning.
 void engage(radio::RealTime& host);
-
-/// On any driver but the loopback, for each carrier of the eNB or of one of the scenario's UEs.
-radio::Radios open_radios(const sim::Scenario& scenario, std::optional<int> ue);
-
-/// The radios of one end, taken together.
-struct RadioSet {
-  RadioSet() = default;
-  explicit RadioSet(const radio::Radios& owned);
-
-  /// Stops every one, even if another fails.
-  void stop();
-  /// Throws what went wrong: that a radio was lost, or else that stop() could not complete a file.
-  void check() const;
-  radio::Counters counters() const;
-
-  std::vector<radio::Radio*> each{};
-  std::string stop_failure{};
-};
 
 /// From now on the first SIGINT or SIGTERM sets the flag, and a second of the kind ends the process.
 std::atomic<bool>& stop_on_signals();

@@ -4,13 +4,10 @@
 #include <stdexcept>
 
 #include "enb/trace.h"
-#include "lte/random.h"
-#include "radio/loopback.h"
 #include "radio/recorder.h"
 #include "radio/sigmf.h"
 #include "radio/sigmf_format.h"
 #include "sim/live_cell.h"
-#include "sim/live_ue.h"
 #include "tools/cell_arguments.h"
 #include "tools/live.h"
 #include "tools/progress.h"
@@ -18,50 +15,6 @@
 
 namespace ebb::tools {
 namespace {
-
-/// The loopback radio on the wall clock, with each of the scenario's UEs on a thread of its own.
-class Company {
- public:
-  explicit Company(const sim::Scenario& scenario) {
-    for (const lte::Cell& cell : scenario.cells) {
-      const int carrier = static_cast<int>(air_.size());
-      air_.emplace_back(cell, lte::mix(scenario.seed, carrier), radio::Pace::wall_clock,
-                        radio::Neighbours(scenario.neighbours, carrier, cell, scenario.seed));
-    }
-    for (const sim::UeSetup& ue : scenario.ues) {
-      std::vector<radio::Radio*> radios;
-      for (const int carrier : ue.settings.profile.carriers)
-        radios.push_back(&air_[carrier].add_ue(ue.channel, ue.settings.rx_antennas));
-      ues_.emplace_back(scenario, static_cast<int>(ues_.size()), scenario.seed, radios);
-    }
-  }
-
-  RadioSet radios() {
-    RadioSet radios;
-    for (radio::Loopback& carrier : air_) radios.each.push_back(&carrier.enb());
-    return radios;
-  }
-
-  void start() {
-    for (sim::LiveUe& ue : ues_) {
-      threads_.emplace_back([&ue](const std::stop_token& stop) {
-        ue.start();
-        while (!stop.stop_requested()) ue.step();
-      });
-    }
-  }
-
-  /// Stops the UEs, and adds what they know.
-  void finish(sim::Summary& summary) {
-    threads_.clear();
-    for (int i = 0; i < static_cast<int>(ues_.size()); ++i) sim::add_ue(summary, i, ues_[i].ue());
-  }
-
- private:
-  std::deque<radio::Loopback> air_;
-  std::deque<sim::LiveUe> ues_;
-  std::vector<std::jthread> threads_;
-};
 
 void check_record_name(const std::string& name, const radio::Settings& settings) {
   if (settings.driver != radio::Driver::file) return;
@@ -122,14 +75,12 @@ ExitStatus run(CommandLine& line) {
   for (const std::string& input : {arguments.path(), radio::meta_path(replay), radio::data_path(replay)}) {
     protect_input(input, "--trace", trace_path);
   }
-  const bool deadlines = has_deadlines(scenario.radio);
+  const bool deadlines = sim::has_deadlines(scenario.radio);
   options.timing = deadlines ? enb::Timing::real_time : enb::Timing::lockstep;
 
-  radio::RealTime host = prepare_host(scenario.radio);
-  std::optional<Company> company;
-  if (scenario.radio.driver == radio::Driver::loopback) company.emplace(scenario);
-  const radio::Radios devices = company ? radio::Radios() : open_radios(scenario, {});
-  RadioSet radios = company ? company->radios() : RadioSet(devices);
+  radio::RealTime host = sim::prepare_host(scenario.radio);
+  sim::Rig rig(scenario);
+  sim::RadioSet radios = rig.radios();
   const std::atomic<bool>& stop = stop_on_signals();
   std::optional<enb::Trace> trace;
   if (!trace_path.empty()) options.observers.push_back(&trace.emplace(trace_path, options.timing));
@@ -144,7 +95,7 @@ ExitStatus run(CommandLine& line) {
   {
     Progress progress;
     const std::jthread reporter = report_each_second([&] { show(progress, cell.status(), radios.counters()); });
-    if (company) company->start();
+    rig.start();
     engage(host);
     cell.run(duration.subframes(), stop);
     radio::leave_real_time();
@@ -153,7 +104,7 @@ ExitStatus run(CommandLine& line) {
 
   // The summary goes first, so that a lost device or a full disk does not cost it.
   sim::Summary summary = cell.summary();
-  if (company) company->finish(summary);
+  rig.finish(summary);
   Losses losses{.radio = radios.counters(), .trace_events = trace ? trace->dropped() : 0};
   for (const radio::Recorder& recorder : recorders) losses.recorded_samples += recorder.dropped_samples();
   print(summary, losses, json);

@@ -79,9 +79,9 @@ ExitStatus run_ue(CommandLine& line) {
                                             arguments.path(), scenario.ues.size(),
                                             scenario.ues.size() == 1 ? "" : "s"));
   }
-  radio::RealTime host = prepare_host(scenario.radio);
-  const radio::Radios devices = open_radios(scenario, index);
-  RadioSet radios(devices);
+  radio::RealTime host = sim::prepare_host(scenario.radio);
+  const radio::Radios devices = sim::open_radios(scenario, index);
+  sim::RadioSet radios(devices);
   const std::atomic<bool>& stop = stop_on_signals();
   sim::LiveUe ue(scenario, index, seed.value_or(radio::monotonic_ns()), radios.each);
   {
