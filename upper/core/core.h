@@ -1,6 +1,5 @@
 #pragma once
 
-#include <array>
 #include <cstdint>
 #include <optional>
 #include <span>
@@ -46,7 +45,7 @@ struct DownlinkNas {
 /// connection, and is answered by `context_set_up` or `context_failed`.
 struct ContextSetup {
   Connection connection{};
-  std::array<uint8_t, 32> kenb{};
+  security::Key256 kenb{};
   Ciphering ciphering = Ciphering::eea0;  ///< The UE has said that it can do this, and EIA2.
   int erab_id = 5;                        ///< The EPS bearer identity.
   int qci = 9;

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "upper/identities.h"
+#include "upper/security/key.h"
 
 namespace ebb::core {
 
@@ -15,8 +16,7 @@ using Address = uint32_t;
 /// K, OP or OPc.
 using Secret = std::array<uint8_t, 16>;
 
-/// The values are the algorithms' identities (TS 33.401 §5.1.3.2).
-enum class Ciphering { eea0 = 0, eea2 = 2 };
+using security::Ciphering;
 
 /// An IPv4 network. Its first host is the gateway, and the others are for UEs.
 struct Pool {
