@@ -47,7 +47,10 @@ void MacNode::arrive(int slot, lte::Tti tti) {
 }
 
 Metrics MacNode::metrics() const {
-  return {.late_subframes = late_subframes_, .lost_uplinks = lost_uplinks_, .tti_us = durations_.percentiles()};
+  return {.late_subframes = late_subframes_,
+          .lost_uplinks = lost_uplinks_,
+          .tti_us = durations_.percentiles(),
+          .tti_histogram = durations_.histogram()};
 }
 
 template <class Call>

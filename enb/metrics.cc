@@ -22,12 +22,23 @@ Percentiles Durations::percentiles() const {
   return {.p50 = percentile(total, 50), .p99 = percentile(total, 99), .max = max_us_};
 }
 
+Histogram Durations::histogram() const {
+  Histogram histogram;
+  size_t wide = 0;
+  for (int bin = 0; bin < 2 * kFineBins; ++bin) {
+    if (wide < Histogram::kUpperUs.size() && us_of(bin) > Histogram::kUpperUs[wide]) ++wide;
+    const int64_t count = bins_[bin];
+    histogram.counts[wide] += count;
+    histogram.total_us += count * us_of(bin);
+  }
+  return histogram;
+}
+
 int Durations::percentile(int64_t total, int percent) const {
   int64_t below = 0;
   for (int bin = 0; bin < 2 * kFineBins - 1; ++bin) {
     below += bins_[bin];
-    if (100 * below >= percent * total)
-      return bin < kFineBins ? bin : kFineBins + (bin - kFineBins) * kCoarseUs;
+    if (100 * below >= percent * total) return us_of(bin);
   }
   return max_us_;
 }

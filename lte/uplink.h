@@ -113,6 +113,13 @@ struct LinkMeasure {
   float timing_ts = 0;  ///< How late it arrived.
 };
 
+/// A modulation symbol after the equaliser, on the scale where a constellation's mean power is 1.
+struct EqualisedSymbol {
+  float i = 0;
+  float q = 0;
+};
+using SymbolSample = Bounded<EqualisedSymbol, 24>;
+
 struct PuschResult {
   bool detected = false;  ///< Its DMRS was there. If not, nothing else is set and no soft bits are added.
   bool crc = false;
@@ -120,7 +127,8 @@ struct PuschResult {
   Uci uci{};
   bool ack_detected = false;  ///< False where the UE seems to have sent no HARQ-ACK, or scrambled it otherwise.
   bool cqi_valid = false;
-  LinkMeasure link{};  ///< The SNR is that after the equaliser.
+  LinkMeasure link{};      ///< The SNR is that after the equaliser.
+  SymbolSample symbols{};  ///< Two from each SC-FDMA symbol, for people to look at.
 };
 
 struct PucchResult {

@@ -40,6 +40,10 @@ std::optional<UeStats> Mac::ue_stats(lte::Rnti rnti) const {
   return ue != nullptr ? std::optional(scheduler_->stats(*ue)) : std::nullopt;
 }
 
+int Mac::ue_count() const { return static_cast<int>(scheduler_->ues().size()); }
+
+UeStats Mac::ue_stats_at(int place) const { return scheduler_->stats(*scheduler_->ues()[place]); }
+
 CellStats Mac::stats() const { return scheduler_->stats(); }
 
 }  // namespace ebb::mac

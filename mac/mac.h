@@ -57,6 +57,9 @@ class Mac {
   /// Null if there is no such UE.
   const lte::UeConfig* ue_config(lte::Rnti rnti) const;
   std::optional<UeStats> ue_stats(lte::Rnti rnti) const;
+  /// Lists every UE that holds an RNTI: from its random access until some 30 ms after it has left.
+  int ue_count() const;
+  UeStats ue_stats_at(int place) const;
   CellStats stats() const;
 
  private:

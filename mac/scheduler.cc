@@ -220,7 +220,12 @@ std::optional<lte::Rnti> Scheduler::admit(const lte::UeProfile& profile) {
 
 UeStats Scheduler::stats(const Ue& ue) const {
   const Link& link = ue.primary();
-  UeStats stats{.cqi = link.dl[0].cqi(),
+  UeStats stats{.rnti = ue.rnti,
+                .connected = ue.is_connected(),
+                .left = ue.state == UeState::leaving,
+                .dl_queue_bytes = ue.dl_bytes,
+                .ul_queue_bytes = ue.ul_backlog.bytes(),
+                .cqi = link.dl[0].cqi(),
                 .rank = link.dl[0].rank(),
                 .pusch_snr_db = link.ul[0].level_db(),
                 .pucch_snr_db = ue.pucch_power.snr_db(),

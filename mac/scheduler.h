@@ -23,6 +23,7 @@ class Scheduler {
   std::optional<lte::Rnti> admit(const lte::UeProfile& profile);
 
   Ue* find(lte::Rnti rnti) const { return ues_.find(rnti); }
+  std::span<Ue* const> ues() const { return ues_.all(); }
   UeStats stats(const Ue& ue) const;
   CellStats stats() const;
 

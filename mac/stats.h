@@ -2,6 +2,8 @@
 
 #include <cstdint>
 
+#include "lte/cell.h"
+
 namespace ebb::mac {
 
 /// One direction's transport blocks, as the eNB sees them. At any time, blocks = confirmed + dropped + in
@@ -29,6 +31,11 @@ struct HarqStats {
 };
 
 struct UeStats {
+  lte::Rnti rnti = 0;
+  bool connected = false;
+  bool left = false;  ///< Its counts are final, and its RNTI rests.
+  int dl_queue_bytes = 0;
+  int ul_queue_bytes = 0;  ///< Its last buffer status report, less what has been granted since.
   HarqStats dl{};
   HarqStats ul{};
   int cqi = 0;  ///< This and the rest are the primary carrier's, and its first set's.

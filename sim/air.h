@@ -21,8 +21,8 @@ class Air {
   /// Completes any file.
   virtual void finish() {}
 
-  /// The eNB's own processing time a subframe.
-  virtual enb::Percentiles tti_us() const = 0;
+  /// With the eNB's own processing time a subframe.
+  virtual enb::Metrics metrics() const = 0;
 };
 
 }  // namespace ebb::sim

@@ -36,8 +36,12 @@ class LiveCell final : private enb::Observer {
 
   /// Safe from any thread.
   Status status() const;
+  enb::Metrics metrics() const { return enb_.metrics(); }
   /// Not while it runs.
   Summary summary() const;
+  /// While it runs, only for its observers.
+  const mac::Mac& mac() const { return mac_; }
+  const upper::TrafficUpper& upper() const { return upper_; }
 
  private:
   void planned(std::span<const mac::Plan> plans) override;

@@ -46,7 +46,7 @@ class SampleAir final : public Air {
   void finish() override {
     for (radio::Recorder& recorder : recorders_) recorder.stop();
   }
-  enb::Percentiles tti_us() const override { return enb_->metrics().tti_us; }
+  enb::Metrics metrics() const override { return enb_->metrics(); }
 
  private:
   std::deque<radio::Loopback> loopbacks_;

@@ -72,8 +72,9 @@ class Simulation::World final : private enb::Observer {
   void finish() { air_->finish(); }
 
   Summary summary() const {
-    Summary summary = summarize(scenario_, mac_, upper_,
-                                {.subframes = now_ - scenario_.first_subframe(), .tti_us = air_->tti_us()});
+    enb::Metrics metrics = air_->metrics();
+    metrics.subframes = now_ - scenario_.first_subframe();
+    Summary summary = summarize(scenario_, mac_, upper_, metrics);
     summary.phy = phy_;
     summary.findings = auditor_.findings();
     summary.pattern = pattern_;
@@ -94,6 +95,7 @@ class Simulation::World final : private enb::Observer {
   lte::Tti now() const { return now_; }
   const ue::Ue& ue(int index) const { return seats_[index].ue(); }
   const upper::TrafficUpper& upper() const { return upper_; }
+  const mac::Mac& mac() const { return mac_; }
 
  private:
   void step() {
@@ -160,5 +162,7 @@ Summary Simulation::summary() const { return world_->summary(); }
 const ue::Ue& Simulation::ue(int index) const { return world_->ue(index); }
 
 const upper::TrafficUpper& Simulation::upper() const { return world_->upper(); }
+
+const mac::Mac& Simulation::mac() const { return world_->mac(); }
 
 }  // namespace ebb::sim

@@ -35,6 +35,7 @@ class Simulation {
   Summary summary() const;
   const ue::Ue& ue(int index) const;
   const upper::TrafficUpper& upper() const;
+  const mac::Mac& mac() const;
 
  private:
   class World;

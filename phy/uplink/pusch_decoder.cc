@@ -30,8 +30,8 @@ PuschDecoder::PuschDecoder(const lte::Cell& cell, const ReferenceSignals& refere
       llrs_(scrambling_.size() * lte::bits_per_symbol(lte::Modulation::qam64) + kCellBytes),
       multiplexed_(llrs_.size()) {}
 
-float PuschDecoder::demodulate(std::span<const Grid> grids, const lte::Pusch& pusch,
-                               const PuschLayout& layout) {
+float PuschDecoder::demodulate(std::span<const Grid> grids, const lte::Pusch& pusch, const PuschLayout& layout,
+                               lte::SymbolSample& sample) {
   const PuschChannel& channel = estimator_.channel();
   const auto equalised = std::span(equalised_).first(layout.rows());
   const auto symbols = std::span(symbols_).first(layout.rows());
@@ -39,6 +39,7 @@ float PuschDecoder::demodulate(std::span<const Grid> grids, const lte::Pusch& pu
   const float unitary = 1 / std::sqrt(static_cast<float>(layout.rows()));
 
   float total_error = 0;
+  sample.clear();
   for (int column = 0; column < layout.columns(); ++column) {
     const int symbol = layout.symbol_of(column);
     lte::Bounded<Branch, lte::kMaxAntennas> branches;
@@ -56,6 +57,9 @@ float PuschDecoder::demodulate(std::span<const Grid> grids, const lte::Pusch& pu
     // MMSE shrinks the constellation by its error, which the demapper must not see.
     scale(equalised, unitary / (1 - error), equalised.data());
     deprecoders_[pusch.prbs.count](equalised.data(), symbols.data());
+    // From the middle, since control information fills the first rows and the last.
+    for (const Complex point : symbols.subspan(symbols.size() / 2, 2))
+      sample.push_back({point.real(), point.imag()});
     demap(pusch.block.modulation, symbols, 1 / error - 1,
           std::span(llrs_).subspan(column * column_bits, column_bits));
   }
@@ -80,7 +84,7 @@ void PuschDecoder::decode(std::span<const Grid> grids, lte::Tti tti, const lte::
 
   const PuschLayout layout(cell_, pusch);
   const int symbol_bits = layout.bits_per_symbol();
-  result.link = {snr_db(demodulate(grids, pusch, layout)), estimator_.channel().timing_ts};
+  result.link = {snr_db(demodulate(grids, pusch, layout, result.symbols)), estimator_.channel().timing_ts};
   const auto llrs = std::span(llrs_).first(layout.symbols() * symbol_bits);
   const auto scrambling = std::span(scrambling_).first(llrs.size() / 8);
   gold_sequence(pusch_seed(cell_, tti, pusch.rnti), scrambling);

@@ -17,7 +17,8 @@ class PuschDecoder {
 
  private:
   /// Fills llrs_ column by column, and returns the SNR after the equaliser.
-  float demodulate(std::span<const Grid> grids, const lte::Pusch& pusch, const PuschLayout& layout);
+  float demodulate(std::span<const Grid> grids, const lte::Pusch& pusch, const PuschLayout& layout,
+                   lte::SymbolSample& sample);
   /// Fills multiplexed_ from llrs_, with nothing known of the bits that HARQ-ACK took.
   void deinterleave(const PuschLayout& layout);
 

@@ -81,7 +81,9 @@ class ModelAir final : public Air {
     durations_.add(mac_ns_);
   }
 
-  enb::Percentiles tti_us() const override { return durations_.percentiles(); }
+  enb::Metrics metrics() const override {
+    return {.tti_us = durations_.percentiles(), .tti_histogram = durations_.histogram()};
+  }
 
  private:
   std::vector<mac::Plan>& plans_of(lte::Tti tti) { return plans_[lte::modulo(tti.count(), kPlans)]; }

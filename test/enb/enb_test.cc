@@ -179,7 +179,7 @@ TEST(Enb, UnderOverloadEachSubframeIsSentInOrderOrCountedLate) {
   }
 }
 
-TEST(Durations, GivesPercentiles) {
+TEST(Durations, GivesPercentilesAndAHistogram) {
   const auto durations = std::make_unique<Durations>();
   EXPECT_EQ(durations->percentiles().p99, 0);
   for (int us = 1; us <= 98; ++us) durations->add(us * 1000);
@@ -188,6 +188,15 @@ TEST(Durations, GivesPercentiles) {
   EXPECT_EQ(durations->percentiles().p50, 50);
   EXPECT_NEAR(durations->percentiles().p99, 10'000, 64);
   EXPECT_EQ(durations->percentiles().max, 9'000'000);
+
+  const Histogram histogram = durations->histogram();
+  const auto bin_up_to = [](int us) {
+    return std::ranges::find(Histogram::kUpperUs, us) - Histogram::kUpperUs.begin();
+  };
+  EXPECT_EQ(histogram.counts[bin_up_to(50)], 10);
+  EXPECT_EQ(histogram.counts[bin_up_to(100)], 18);
+  EXPECT_EQ(histogram.counts[bin_up_to(10'000)], 1);
+  EXPECT_EQ(histogram.counts.back(), 1);
 }
 
 TEST(BoundedQueue, KeepsEachProducersOrderAndRefusesWhenFull) {
