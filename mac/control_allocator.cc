@@ -51,6 +51,8 @@ ControlAllocator::Request ControlAllocator::request_of(const Wish& wish) const {
   // A UE that takes a downlink subframe for special looks for other ECCEs, or for none.
   const bool misreads = cell_.pattern().kind(tti_) != pattern_.kind(tti_) && !ue.knows_pattern(tti_);
   if (misreads && cell_.epdcch && ue.profile().epdcch) request.own = false;
+  // Its own space may have moved, or its DCIs there have grown.
+  if (ue.change) request.own = false;
   request.common = fallback && place == 0;
   request.seed = lte::search_space_seed(ue.rnti, tti_);
   request.carrier_field = layout.carrier_field ? place : 0;

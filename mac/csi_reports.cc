@@ -66,6 +66,16 @@ std::optional<DueReport> due_report(const Ue& ue, lte::Tti tti) {
   return std::nullopt;
 }
 
+bool has_new_report(const Ue& ue, lte::Tti tti) {
+  const lte::Connection& next = ue.change->connection;
+  for (int stream = ue.connection.streams.size(); stream < next.streams.size(); ++stream) {
+    const lte::PeriodicReport due =
+        lte::periodic_report_due(next.primary().duplex, next.csi_resource(stream), tti);
+    if (next.streams[stream].cell == 0 && due != lte::PeriodicReport::none) return true;
+  }
+  return false;
+}
+
 std::optional<WantedReport> wanted_report(const Ue& ue, lte::Tti now, lte::Tti tti, bool selective) {
   std::optional<WantedReport> wanted;
   lte::Tti oldest{};

@@ -13,6 +13,8 @@ namespace ebb::mac {
 std::optional<DueReport> due_report(const Ue& ue, int stream, lte::Tti tti);
 /// That of whichever stream has one.
 std::optional<DueReport> due_report(const Ue& ue, lte::Tti tti);
+/// Whether the UE's Change adds a report in this subframe. New secondary cells start off, and have none.
+bool has_new_report(const Ue& ue, lte::Tti tti);
 
 /// The stream whose report is most worth an uplink grant, if any is.
 struct WantedReport {

@@ -41,11 +41,10 @@ DlFormat::DlFormat(const Context& context, Ue& ue, Link& link, const DlOpening& 
       dwpts_(opening.dwpts),
       cfi_(cfi),
       sps_(sps),
-      qam256_(profile_.dl_qam256 && !sps) {}
+      qam256_(profile_.dl_qam256 && !sps && !ue.change) {}
 
 lte::DciFormat DlFormat::dci_format() const {
-  return ue_.is_connected() && !sps_ ? lte::dci_format_of_mode(profile_.transmission_mode)
-                                     : lte::DciFormat::f1a;
+  return ue_.is_settled() && !sps_ ? lte::dci_format_of_mode(profile_.transmission_mode) : lte::DciFormat::f1a;
 }
 
 lte::BlockFormat DlFormat::block(int mcs, int prbs) const {

@@ -59,6 +59,8 @@ class DlHarq {
   /// The process that has waited longest to be sent again.
   std::optional<int> due_process() const;
   bool is_idle() const { return busy_ == 0; }
+  /// Whether any HARQ-ACK is still to come.
+  bool is_awaiting() const { return busy_ != due_; }
 
   /// Takes a new block, whose bytes the caller then writes.
   void load(int id, int block, int bits, lte::Tti tti);

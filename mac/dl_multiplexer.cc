@@ -50,10 +50,8 @@ void survey_channels(Upper& upper, Ue& ue, lte::Tti now) {
       ue.dl_owed_bytes += owed + kSubheaderBytes;
     }
   }
-  if (ue.dl_bytes > 0) {
-    ue.dl_busy = now;
-    ue.alignment.on_traffic(now);
-  }
+  if (ue.dl_bytes > 0) ue.dl_busy = now;
+  if (ue.dl_bytes > 0 || ue.kept_in_time) ue.alignment.on_traffic(now);
   if (std::max(ue.dl_bytes, ue.profile().ul_aggregation ? ue.ul_backlog.bytes() : 0) >= kBacklogBytes)
     ue.activation.on_backlog(now);
   if (!ue.alignment.is_aligned(now)) return;

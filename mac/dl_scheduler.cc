@@ -67,7 +67,7 @@ void DlScheduler::consider(Ue& ue) {
   if (link == nullptr) return;
   const std::optional<int> due = link->dl_harq.due_process();
   if (due && now - link->dl_harq[*due].sent > kLongestWaitMs) return drop_process(ue, *link, *due, now);
-  if (ue.dl_unclaimed_bytes == 0 && !due) return;
+  if ((ue.dl_unclaimed_bytes == 0 && !due) || (ue.change && ue.change->confirmed)) return;
   if (!ue.uses(*link, now) || !ue.is_awake(now) || !ue.alignment.is_aligned(now)) return;
   if (link->place == 0 && DlSps::is_occasion(ue, now)) return;
   const std::optional<DlOpening> opening = dl_opening(ue, *link);
@@ -81,7 +81,7 @@ void DlScheduler::consider(Ue& ue) {
   // What fits the next SPS occasion waits for it.
   const bool waits = ue.dl_sps.state == SpsGrant::State::active && ue.dl_bytes <= ue.dl_sps.bytes + 2;
   if (!idle || ue.dl_unclaimed_bytes == 0 || waits) return;
-  if (ue.is_connected()) return offer_new_data({&ue, link, *opening, *idle});
+  if (ue.is_settled()) return offer_new_data({&ue, link, *opening, *idle});
   wish_fixed({&ue, link, *opening, *idle});
 }
 
@@ -95,7 +95,9 @@ bool DlScheduler::wish_fixed(Candidate candidate) {
                                                 : lte::allowed_cfis(carrier_.cell, carrier_.now).max);
   candidate.claim.rbgs = carrier_.find_beside_epdcch([&](Rbgs free) {
     if (process.is_pending()) return format.rbgs_to_repeat(process, free);
-    return format.run_for(ue.dl_bytes, lte::kMaxSpsMcs, free).value_or(std::pair(0, 0)).first;
+    if (const auto run = format.run_for(ue.dl_bytes, lte::kMaxSpsMcs, free)) return run->first;
+    // Msg4 alone cannot be split.
+    return ue.is_connected() ? longest_run(free) : 0;
   });
   if (candidate.claim.rbgs == 0) return false;
   carrier_.free_rbgs &= ~candidate.claim.rbgs;

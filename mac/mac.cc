@@ -30,6 +30,21 @@ void Mac::release(lte::Rnti rnti) {
   if (Ue* ue = scheduler_->find(rnti)) ue->release = ReleaseCause::requested;
 }
 
+void Mac::set_provisional(lte::Rnti rnti) {
+  if (Ue* ue = scheduler_->find(rnti)) ue->provisional = ue->kept_in_time = true;
+}
+
+std::optional<lte::UeConfig> Mac::begin_reconfiguration(lte::Rnti rnti, const lte::UeProfile& profile) {
+  Ue* ue = scheduler_->find(rnti);
+  if (ue == nullptr || !ue->is_connected() || ue->change || !scheduler_->propose(*ue, profile))
+    return std::nullopt;
+  return ue->change->config();
+}
+
+void Mac::end_reconfiguration(lte::Rnti rnti) {
+  if (Ue* ue = scheduler_->find(rnti); ue != nullptr && ue->change) ue->change->confirmed = true;
+}
+
 const lte::UeConfig* Mac::ue_config(lte::Rnti rnti) const {
   const Ue* ue = scheduler_->find(rnti);
   return ue != nullptr && ue->seat ? &ue->config : nullptr;

@@ -54,6 +54,16 @@ class Mac {
   /// Takes effect at the next plan(), so Upper may call it from any of its own calls.
   void release(lte::Rnti rnti);
 
+  /// For a UE that RRC sets up before it knows what the UE can do. Until it is reconfigured, its uplink keeps
+  /// to 16QAM. It is kept in time even when idle, since it would else give up its PUCCH (TS 36.321 §5.2).
+  void set_provisional(lte::Rnti rnti);
+  /// Finds the resources for a connected UE's new profile, which keeps its carriers and may add more. Returns
+  /// what to tell the UE, or none if there is no room. From here until end_reconfiguration(), the UE is sent
+  /// only what reads the same in both configurations. Upper may call these from any of its own calls.
+  std::optional<lte::UeConfig> begin_reconfiguration(lte::Rnti rnti, const lte::UeProfile& profile);
+  /// The UE has confirmed it.
+  void end_reconfiguration(lte::Rnti rnti);
+
   /// Null if there is no such UE.
   const lte::UeConfig* ue_config(lte::Rnti rnti) const;
   std::optional<UeStats> ue_stats(lte::Rnti rnti) const;

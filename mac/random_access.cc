@@ -160,6 +160,7 @@ void RandomAccess::on_msg3(Ue& ue, lte::Tti tti, std::span<const uint8_t> block)
     known->ul_backlog.on_request();
     known->realign(context_.settings.time_alignment_ms, ue.last_heard, tti);
     known->alignment.on_doubt();
+    context_.upper.accessed_again(known->rnti);
     break;
   }
   ue.release = ReleaseCause::setup_failed;
@@ -167,16 +168,16 @@ void RandomAccess::on_msg3(Ue& ue, lte::Tti tti, std::span<const uint8_t> block)
 
 void RandomAccess::identify(Ue& ue, lte::Tti tti, std::span<const uint8_t> request) {
   const std::optional<lte::UeProfile> profile = context_.upper.identify(request);
-  if (!profile) {
+  std::copy(request.begin(), request.end(), ue.request.begin());
+  const bool admitted = profile && context_.ues.admit(ue, *profile);
+  ue.setup.resize(Ue::kMaxSetupBytes);
+  ue.setup.resize(admitted ? context_.upper.write_setup(ue.rnti, request, ue.config, ue.setup)
+                           : context_.upper.write_reject(request, ue.setup));
+  if (!admitted && ue.setup.empty()) {
     ue.release = ReleaseCause::setup_failed;
     return;
   }
-  std::copy(request.begin(), request.end(), ue.request.begin());
-  const bool admitted = context_.ues.admit(ue, *profile);
   ++(admitted ? context_.stats.admitted : context_.stats.rejected);
-  ue.setup.resize(Ue::kMaxSetupBytes);
-  ue.setup.resize(admitted ? context_.upper.write_setup(ue.rnti, request, ue.config, ue.setup)
-                           : context_.upper.write_reject(ue.setup));
   ue.state = UeState::resolving;
   ue.deadline = tti + carrier_.cell.rach.contention_timer_ms + Ledger::kAhead;
 }

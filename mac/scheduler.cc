@@ -141,11 +141,25 @@ void Scheduler::tend_ues() {
                now_ - ue.last_heard > settings_.link_timeout_ms) {
       retire(ue, ReleaseCause::link_lost);
     } else {
+      if (ue.change && ue.change->confirmed) complete_change(ue);
       survey_downlink(context_.upper, ue, now_);
       if (downlink) age(ue.dl_service, ue.dl_bytes > 0);
       if (uplink) age(ue.ul_service, ue.ul_backlog.bytes() > 0);
     }
   }
+}
+
+void Scheduler::complete_change(Ue& ue) {
+  // A HARQ-ACK window must be read by the configuration that it was booked under.
+  bool awaiting = false;
+  ue.for_each_link([&](const Link& link) { awaiting = awaiting || link.dl_harq.is_awaiting(); });
+  if (awaiting) return;
+  // The new configuration may have fewer processes, or keep some for SPS.
+  ue.for_each_link([&](Link& link) {
+    for (int process = 0; process < lte::kMaxDlProcesses; ++process) drop_process(ue, link, process, now_);
+  });
+  ues_.adopt(ue, now_);
+  forecast_.on_connected(ue.connection);
 }
 
 void Scheduler::retire(Ue& ue, ReleaseCause cause) {

@@ -21,6 +21,7 @@ class Scheduler {
   void receive(int carrier, const lte::UplinkRequest& request, const lte::UplinkIndication& indication);
   void plan(lte::Tti tti, std::span<Plan> plans);
   std::optional<lte::Rnti> admit(const lte::UeProfile& profile);
+  bool propose(Ue& ue, const lte::UeProfile& profile) { return ues_.propose(ue, profile); }
 
   Ue* find(lte::Rnti rnti) const { return ues_.find(rnti); }
   std::span<Ue* const> ues() const { return ues_.all(); }
@@ -32,6 +33,7 @@ class Scheduler {
   void step(std::span<Plan> plans, bool on_air);
   void open_bookings(lte::Tti tti);
   void tend_ues();
+  void complete_change(Ue& ue);
   void retire(Ue& ue, ReleaseCause cause);
   void wish();
   void send();

@@ -22,6 +22,11 @@ lte::PrbRange range_of(int cell_prbs, Rbgs run);
 /// The lowest, or highest, `count` consecutive groups among `free`; 0 if there are none.
 Rbgs lowest_run(Rbgs free, int count);
 Rbgs highest_run(Rbgs free, int count);
+inline Rbgs longest_run(Rbgs free) {
+  int count = std::popcount(free);
+  while (count > 1 && highest_run(free, count) == 0) --count;
+  return count > 0 ? highest_run(free, count) : 0;
+}
 
 /// How far back Service::average_bits reaches: the share of it that one subframe makes.
 inline constexpr float kServiceMemory = 0.01F;

@@ -51,6 +51,14 @@ struct Recall {
   int orders = 0;
 };
 
+/// A reconfiguration under way. The eNB cannot tell in which subframe the UE takes it up.
+struct Change {
+  lte::Connection connection{};
+  bool confirmed = false;
+
+  lte::UeConfig config() const { return {connection.profile, connection.resources}; }
+};
+
 /// All that the MAC keeps of one UE.
 struct Ue {
   static constexpr int kMaxSetupBytes = 160;
@@ -62,6 +70,8 @@ struct Ue {
   lte::Tti deadline{};                    ///< Of any state but connected.
   lte::Tti last_heard{};
   lte::Tti next_poll{};
+  bool provisional = false;  ///< Its profile is a guess.
+  bool kept_in_time = false;
   /// The span of periods whose eIMTA DCI it was awake for. Outside it, the UE has fallen back to SIB1's
   /// pattern.
   lte::Tti informed_from{};
@@ -95,10 +105,13 @@ struct Ue {
   std::array<Link*, lte::kMaxCarriers> links{};  ///< By carrier; null where it has none.
   PowerLoop pucch_power{};
 
+  std::optional<Change> change{};
   std::array<uint8_t, 6> request{};  ///< The CCCH SDU of Msg3.
   lte::Bounded<uint8_t, kMaxSetupBytes> setup{};
 
   bool is_connected() const { return state == UeState::connected; }
+  /// Whether both ends surely go by `config`.
+  bool is_settled() const { return is_connected() && !change; }
   const lte::UeProfile& profile() const { return connection.profile; }
 
   Link& primary() const { return *links[0]; }
@@ -108,7 +121,9 @@ struct Ue {
     for (int place = 0; place < connection.cells.size(); ++place) visit(link_at(place));
   }
   /// Whether the UE is known to listen to this carrier.
-  bool uses(const Link& link, lte::Tti tti) const { return link.place == 0 || activation.is_on(tti); }
+  bool uses(const Link& link, lte::Tti tti) const {
+    return link.place == 0 || (activation.is_on(tti) && !change);
+  }
   /// The estimate for a PUSCH in `tti`, and for a DCI in `tti` about `link`.
   UlLink& ul_link(const Link& link, lte::Tti tti) const {
     return link_at(link.place).ul[lte::power_set(connection, link.place, tti)];

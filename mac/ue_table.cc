@@ -1,6 +1,7 @@
 #include "mac/ue_table.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "mac/carrier.h"
 #include "mac/mac.h"
@@ -60,48 +61,83 @@ Ue* UeTable::create(lte::Tti tti, float access_snr_db) {
   return &ue;
 }
 
-bool UeTable::admit(Ue& ue, lte::UeProfile profile) {
+std::optional<lte::UeConfig> UeTable::configure(Ue& ue, lte::UeProfile profile) {
   const auto is_foreign = [&](int carrier) { return carrier >= std::ssize(cells_); };
-  if (std::any_of(profile.carriers.begin(), profile.carriers.end(), is_foreign)) return false;
+  if (std::any_of(profile.carriers.begin(), profile.carriers.end(), is_foreign)) return std::nullopt;
   const lte::Connection connection = lte::connection_of(cells_, {profile});
-  if (!seating_.suits(connection)) return false;
-  if (profile.dl_sps && std::count(sps_seats_.begin(), sps_seats_.end(), nullptr) == 0) return false;
-  ue.seat = take_first_free(seats_, ue);
-  if (!ue.seat) return false;
-  if (profile.dl_sps) ue.sps_seat = take_first_free(sps_seats_, ue);
+  if (!seating_.suits(connection)) return std::nullopt;
+  const bool needs_sps_seat = profile.dl_sps && !ue.sps_seat;
+  if (needs_sps_seat && std::count(sps_seats_.begin(), sps_seats_.end(), nullptr) == 0) return std::nullopt;
+  if (!ue.seat) ue.seat = take_first_free(seats_, ue);
+  if (!ue.seat) return std::nullopt;
+  if (needs_sps_seat) ue.sps_seat = take_first_free(sps_seats_, ue);
 
   std::sort(profile.channels.begin(), profile.channels.end(), [](const auto& a, const auto& b) {
     return std::pair(a.priority, a.lcid) < std::pair(b.priority, b.lcid);
   });
-  ue.config = {profile, seating_.resources(*ue.seat, ue.sps_seat, connection)};
-  if (profile.dl_sps || profile.ul_sps) ue.config.resources.sps_rnti = ue.rnti + kSpsRntiOffset;
+  lte::UeConfig config{profile, seating_.resources(*ue.seat, ue.sps_seat, connection)};
+  if (profile.dl_sps || profile.ul_sps) config.resources.sps_rnti = ue.rnti + kSpsRntiOffset;
+  return config;
+}
+
+bool UeTable::admit(Ue& ue, const lte::UeProfile& profile) {
+  const std::optional<lte::UeConfig> config = configure(ue, profile);
+  if (!config) return false;
+  ue.config = *config;
   // Its first scheduling request may come before its setup is acknowledged.
   ue.connection.resources = ue.config.resources;
   return true;
 }
 
 void UeTable::connect(Ue& ue, lte::Tti tti) const {
-  const lte::UeProfile& profile = ue.config.profile;
   ue.state = UeState::connected;
-  ue.connection = lte::connection_of(cells_, ue.config);
   ue.last_heard = tti;
   // A UE answers its setup, so it need not ask first.
   ue.ul_backlog.on_request();
+  apply_config(ue, 0, tti);
+}
+
+bool UeTable::propose(Ue& ue, const lte::UeProfile& profile) {
+  const auto& had = ue.config.profile.carriers;
+  const bool keeps_carriers =
+      had.size() <= profile.carriers.size() && std::equal(had.begin(), had.end(), profile.carriers.begin());
+  const std::optional<lte::UeConfig> config = keeps_carriers ? configure(ue, profile) : std::nullopt;
+  if (config) ue.change = {lte::connection_of(cells_, *config)};
+  return config.has_value();
+}
+
+void UeTable::adopt(Ue& ue, lte::Tti tti) const {
+  ue.config = std::exchange(ue.change, std::nullopt)->config();
+  ue.provisional = false;
+  if (!ue.config.profile.dl_sps) ue.dl_sps = {};
+  if (!ue.config.profile.ul_sps) ue.ul_sps = {};
+  // It has not been listening for the pattern.
+  ue.informed_until = {};
+  apply_config(ue, ue.connection.cells.size(), tti);
+}
+
+void UeTable::apply_config(Ue& ue, int kept, lte::Tti tti) const {
+  const lte::UeProfile& profile = ue.config.profile;
+  ue.connection = lte::connection_of(cells_, ue.config);
+  ue.drx.reset();
   if (profile.drx) ue.drx.emplace(*profile.drx, ue.config.resources.drx_offset, cells_[0].pattern());
 
   const float snr_db = ue.primary().ul[0].level_db();
   for (int place = 0; place < ue.connection.cells.size(); ++place) {
     const lte::ServingCell& serving = ue.connection.cells[place];
-    Link& link = place == 0 ? ue.primary() : carriers_[serving.carrier]->make_link(ue.slot);
-    ue.links[serving.carrier] = &link;
-    link.place = place;
-    link.control = carriers_[ue.connection.cells[serving.scheduled_by].carrier];
-    link.dl.fill(DlLink(serving.cell->prbs, snr_db));
-    link.ul = {
-        UlLink(serving.cell->prbs, snr_db),
-        UlLink(serving.cell->prbs, snr_db + (serving.adaptive ? serving.cell->eimta->second_set_power_db : 0))};
+    Link*& link = ue.links[serving.carrier];
+    if (link == nullptr) link = &carriers_[serving.carrier]->make_link(ue.slot);
+    link->place = place;
+    link->control = carriers_[ue.connection.cells[serving.scheduled_by].carrier];
+    link->dl[1] = DlLink(serving.cell->prbs, snr_db);
+    link->ul[1] =
+        UlLink(serving.cell->prbs, snr_db + (serving.adaptive ? serving.cell->eimta->second_set_power_db : 0));
+    if (place < kept) continue;
+    link->dl[0] = link->dl[1];
+    link->ul[0] = UlLink(serving.cell->prbs, snr_db);
   }
 
+  ue.guaranteed_groups = 0;
   int guaranteed_kbps = 0;
   for (int i = 0; i < profile.channels.size(); ++i) {
     const lte::LogicalChannel& channel = profile.channels[i];

@@ -17,9 +17,13 @@ class UeTable {
   /// A UE with a fresh RNTI, for a preamble that was answered in `tti`; null if every slot is taken.
   Ue* create(lte::Tti tti, float access_snr_db);
   /// Gives it a seat and its dedicated configuration; false if there is no room.
-  bool admit(Ue& ue, lte::UeProfile profile);
+  bool admit(Ue& ue, const lte::UeProfile& profile);
   /// From here on the UE goes by that configuration.
   void connect(Ue& ue, lte::Tti tti) const;
+  /// Starts a connected UE's Change; false if there is no room.
+  bool propose(Ue& ue, const lte::UeProfile& profile);
+  /// From here on the UE goes by its Change.
+  void adopt(Ue& ue, lte::Tti tti) const;
   void destroy(Ue& ue);
 
   /// Null for an unknown RNTI, or a UE that is leaving.
@@ -30,6 +34,11 @@ class UeTable {
   int free_slots() const { return static_cast<int>(free_.size()); }
 
  private:
+  /// Takes the seats that the profile needs and the UE lacks.
+  std::optional<lte::UeConfig> configure(Ue& ue, lte::UeProfile profile);
+  /// Links that the UE has, up to place `kept`, keep their state.
+  void apply_config(Ue& ue, int kept, lte::Tti tti) const;
+
   std::span<const lte::Cell> cells_;
   std::span<Carrier* const> carriers_;
   const Settings& settings_;

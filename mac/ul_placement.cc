@@ -74,9 +74,12 @@ McsChoice choose_ul_mcs(const Settings& settings, const Ue& ue, const Link& link
       return is_decodable(block, elements, snr_db, punctured_bits(block, control));
     };
   };
-  McsChoice choice = choose_mcs(fixed.value_or(lte::kMaxUlMcs), fixed ? 8 * lte::kMaxBlockBytes : 8 * bytes,
-                                lte::max_ul_block_bits(profile), block_of,
-                                decodes_at(fixed ? kAnySnrDb : ue.ul_link(link, tti).snr_db(tti, prbs)));
+  // Above this MCS the modulation depends on the UE's category (TS 36.213 §8.6.1).
+  constexpr int kLastQam16Mcs = 20;
+  const int highest = std::min(fixed.value_or(lte::kMaxUlMcs), ue.provisional ? kLastQam16Mcs : lte::kMaxUlMcs);
+  McsChoice choice =
+      choose_mcs(highest, fixed ? 8 * lte::kMaxBlockBytes : 8 * bytes, lte::max_ul_block_bits(profile),
+                 block_of, decodes_at(fixed ? kAnySnrDb : ue.ul_link(link, tti).snr_db(tti, prbs)));
   choice.at_limit = choice.at_limit && decodes_at(kAnySnrDb)(block_of(choice.mcs + 1));
   return choice;
 }

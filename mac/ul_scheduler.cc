@@ -26,6 +26,7 @@ int report_prbs(const UlLink& link) { return link.level_db() > 3 ? 2 : 4; }
 
 /// A PUSCH cannot be decoded without knowing whether a periodic report is in it.
 bool is_report_in_doubt(const Ue& ue, lte::Tti tti) {
+  if (ue.change && has_new_report(ue, tti)) return true;
   if (!ue.drx && ue.activation.is_certain(tti)) return false;
   const std::optional<DueReport> report = due_report(ue, tti);
   return report && !report->certain;
@@ -118,7 +119,7 @@ void UlScheduler::consider_new(Candidate candidate) {
     if (candidate.bytes <= ue.ul_sps.bytes + ue.ul_sps.bytes / 4) candidate.bytes = 0;
     requested = false;
   }
-  if (primary && consider_report(candidate, candidate.bytes > 0 || requested)) requested = true;
+  if (primary && !ue.change && consider_report(candidate, candidate.bytes > 0 || requested)) requested = true;
   if (candidate.bytes == 0 && !requested) return;
 
   candidate.bytes = std::max(candidate.bytes + kHeaderBytes, requested ? kRequestedBytes : 0);

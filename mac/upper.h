@@ -19,16 +19,19 @@ class Upper {
   /// Opens each planning step, before any other call for that subframe.
   virtual void start_subframe(lte::Tti tti) = 0;
 
-  /// A UE asks to connect with the CCCH SDU of its Msg3. Returns what it is to be set up for, or none to ignore
-  /// it.
+  /// A UE asks to connect with the CCCH SDU of its Msg3. Returns what it is to be set up for, or none to
+  /// refuse it.
   virtual std::optional<lte::UeProfile> identify(std::span<const uint8_t> request) = 0;
   /// Writes the CCCH SDU of Msg4 for a UE that the MAC admits with `config`, and returns its size.
   virtual int write_setup(lte::Rnti rnti, std::span<const uint8_t> request, const lte::UeConfig& config,
                           std::span<uint8_t> sdu) = 0;
-  /// The same for a UE that there is no room for.
-  virtual int write_reject(std::span<uint8_t> sdu) = 0;
+  /// The same for a UE that is refused, or that there is no room for. With 0, it gets no answer.
+  virtual int write_reject(std::span<const uint8_t> request, std::span<uint8_t> sdu) = 0;
   /// The UE has its setup, and its logical channels are open.
   virtual void connected(lte::Rnti rnti) = 0;
+  /// A connected UE has come by random access of its own accord, which may have cost it its PUCCH and SRS
+  /// resources (TS 36.321 §5.4.4).
+  virtual void accessed_again(lte::Rnti /*rnti*/) {}
   /// Follows every write_setup in the end. The RNTI means nothing afterwards.
   virtual void released(lte::Rnti rnti, ReleaseCause cause) = 0;
 

@@ -24,7 +24,7 @@ class Backlog : public mac::Upper {
                   std::span<uint8_t> /*sdu*/) override {
     return 0;
   }
-  int write_reject(std::span<uint8_t> /*sdu*/) override { return 0; }
+  int write_reject(std::span<const uint8_t> /*request*/, std::span<uint8_t> /*sdu*/) override { return 0; }
   void connected(lte::Rnti /*rnti*/) override {}
   void released(lte::Rnti /*rnti*/, mac::ReleaseCause /*cause*/) override {}
   int queued_bytes(lte::Rnti /*rnti*/, int lcid) override { return lcid == kLcid ? kBacklogBytes : 0; }

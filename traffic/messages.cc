@@ -8,8 +8,12 @@
 namespace ebb::traffic {
 namespace {
 
+/// Every message starts with these three bits. To RRC they are an empty message of a future class
+/// (TS 36.331 §6.2.1), which other UEs and protocol analysers pass over.
+constexpr int kMark = 0b111;
+
 /// A message is its type, its fields, and a checksum in its last two bytes.
-enum class Type : uint8_t { setup = 1, reject, paging };
+enum class Type : uint8_t { setup = kMark << 5 | 1, reject, paging };
 constexpr int kChecksumBytes = 2;
 constexpr int kRejectBytes = 3 + kChecksumBytes;
 constexpr int setup_bytes(int field_bytes) { return 2 + field_bytes + kChecksumBytes; }
@@ -169,7 +173,8 @@ bool starts_with(std::span<const uint8_t> bytes, std::span<const uint8_t> prefix
 std::array<uint8_t, kRequestBytes> write_request(const ConnectionRequest& request) {
   std::array<uint8_t, kRequestBytes> sdu{};
   Writer writer{sdu};
-  writer(request.ue, 16);
+  writer(kMark, 3);
+  writer(request.ue, 13);
   writer(request.nonce, 32);
   return sdu;
 }
@@ -178,9 +183,11 @@ std::optional<ConnectionRequest> read_request(std::span<const uint8_t> sdu) {
   if (sdu.size() < kRequestBytes) return std::nullopt;
   ConnectionRequest request;
   Reader reader{sdu};
-  reader(request.ue, 16);
+  int mark = 0;
+  reader(mark, 3);
+  reader(request.ue, 13);
   reader(request.nonce, 32);
-  return request;
+  return mark == kMark ? std::optional(request) : std::nullopt;
 }
 
 int write_setup(const lte::UeResources& resources, std::span<uint8_t> sdu) {

@@ -14,7 +14,7 @@ namespace ebb::traffic {
 
 /// The CCCH SDU of Msg3.
 struct ConnectionRequest {
-  int ue = 0;          ///< The index in the file's list of UEs, below 65536.
+  int ue = 0;          ///< The index in the file's list of UEs, below 8192.
   uint32_t nonce = 0;  ///< Tells one attempt from another.
 };
 inline constexpr int kRequestBytes = 6;
@@ -33,9 +33,9 @@ struct Reject {
 int write_reject(const Reject& reject, std::span<uint8_t> sdu);
 std::optional<Reject> read_reject(std::span<const uint8_t> sdu);
 
-/// A UE that leaves says so on this channel.
+/// A UE that leaves says so on this channel, with what an analyser takes for an RLC status report.
 inline constexpr int kSignallingLcid = 1;
-inline constexpr std::array<uint8_t, 3> kGoodbye = {'b', 'y', 'e'};
+inline constexpr std::array<uint8_t, 2> kGoodbye = {0, 0};
 bool is_goodbye(std::span<const uint8_t> sdu);
 
 /// The `ue_id` of lte::is_paging_occasion().

@@ -93,7 +93,9 @@ int TrafficUpper::write_setup(lte::Rnti rnti, std::span<const uint8_t> request, 
   return traffic::write_setup(config.resources, sdu);
 }
 
-int TrafficUpper::write_reject(std::span<uint8_t> sdu) { return traffic::write_reject({}, sdu); }
+int TrafficUpper::write_reject(std::span<const uint8_t> request, std::span<uint8_t> sdu) {
+  return requester(request) != nullptr ? traffic::write_reject({}, sdu) : 0;
+}
 
 void TrafficUpper::connected(lte::Rnti rnti) {
   Ue* const ue = holder(rnti);

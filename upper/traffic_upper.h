@@ -49,7 +49,7 @@ class TrafficUpper : public mac::Upper {
   std::optional<lte::UeProfile> identify(std::span<const uint8_t> request) override;
   int write_setup(lte::Rnti rnti, std::span<const uint8_t> request, const lte::UeConfig& config,
                   std::span<uint8_t> sdu) override;
-  int write_reject(std::span<uint8_t> sdu) override;
+  int write_reject(std::span<const uint8_t> request, std::span<uint8_t> sdu) override;
   void connected(lte::Rnti rnti) override;
   void released(lte::Rnti rnti, mac::ReleaseCause cause) override;
   int queued_bytes(lte::Rnti rnti, int lcid) override;

@@ -23,7 +23,7 @@ class FullUpper final : public Upper {
   int write_setup(lte::Rnti, std::span<const uint8_t>, const lte::UeConfig&, std::span<uint8_t>) override {
     return 0;
   }
-  int write_reject(std::span<uint8_t> /*sdu*/) override { return 0; }
+  int write_reject(std::span<const uint8_t> /*request*/, std::span<uint8_t> /*sdu*/) override { return 0; }
   void connected(lte::Rnti /*rnti*/) override {}
   void released(lte::Rnti /*rnti*/, ReleaseCause cause) override { causes.push_back(cause); }
   int queued_bytes(lte::Rnti /*rnti*/, int /*lcid*/) override { return 1 << 20; }
