@@ -6,6 +6,7 @@
 #include "mac/control_allocator.h"
 #include "mac/pattern_schedule.h"
 #include "mac/phich_book.h"
+#include "mac/settings.h"
 
 namespace ebb::mac {
 

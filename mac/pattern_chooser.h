@@ -41,11 +41,4 @@ class PatternChooser {
   virtual int choose(const Demand& demand, std::span<const PatternOffer> offers) = 0;
 };
 
-/// Proportional fairness among the three classes. Of the patterns that do equally well it takes the nearest to
-/// SIB1's, which suits legacy UEs and random access best.
-class FairPatternChooser final : public PatternChooser {
- public:
-  int choose(const Demand& demand, std::span<const PatternOffer> offers) override;
-};
-
 }  // namespace ebb::mac

@@ -1,7 +1,5 @@
 #pragma once
 
-#include "mac/settings.h"
-
 namespace ebb::mac {
 
 /// How a UE has been served in one direction.
@@ -19,7 +17,5 @@ class Policy {
   /// `rate` is the bits that a PRB of the piece would carry for this UE. The weight is positive.
   virtual float weight(float rate, const Service& service) const = 0;
 };
-
-const Policy& built_in_policy(PolicyKind kind);
 
 }  // namespace ebb::mac

@@ -3,6 +3,7 @@
 #include <deque>
 
 #include "mac/broadcast.h"
+#include "mac/built_in.h"
 #include "mac/dl_scheduler.h"
 #include "mac/dl_sps.h"
 #include "mac/mac.h"

@@ -5,8 +5,8 @@
 #include <memory>
 #include <vector>
 
+#include "mac/built_in.h"
 #include "mac/mac.h"
-#include "mac/pattern_chooser.h"
 #include "mac/pdu/control.h"
 #include "mac/share.h"
 

@@ -1,10 +1,27 @@
-#include "mac/pattern_chooser.h"
+#include "mac/built_in.h"
 
 #include <algorithm>
 #include <cmath>
 
 namespace ebb::mac {
 namespace {
+
+class ProportionalFair final : public Policy {
+  float weight(float rate, const Service& service) const override { return rate / service.average_bits; }
+};
+
+class RoundRobin final : public Policy {
+  float weight(float /*rate*/, const Service& service) const override {
+    return static_cast<float>(1 + service.waited);
+  }
+};
+
+class MaxRate final : public Policy {
+  // The wait only breaks ties.
+  float weight(float rate, const Service& service) const override {
+    return rate * (1 - 1e-3F / static_cast<float>(1 + service.waited));
+  }
+};
 
 /// Nothing is gained from more than a class needs.
 float utility(const Load& load, float subframes) {
@@ -26,6 +43,15 @@ float utility(const Demand& demand, const PatternOffer& offer) {
 }
 
 }  // namespace
+
+const Policy& built_in_policy(PolicyKind kind) {
+  static const ProportionalFair kProportionalFair;
+  static const RoundRobin kRoundRobin;
+  static const MaxRate kMaxRate;
+  if (kind == PolicyKind::round_robin) return kRoundRobin;
+  if (kind == PolicyKind::max_rate) return kMaxRate;
+  return kProportionalFair;
+}
 
 int FairPatternChooser::choose(const Demand& demand, std::span<const PatternOffer> offers) {
   constexpr float kWorthAChange = 1e-3F;
