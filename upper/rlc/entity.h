@@ -53,6 +53,11 @@ class Entity {
   const Stats& stats() const { return stats_; }
 
  protected:
+  bool count_refusal(bool accepted) {
+    if (!accepted) ++stats_.refused_sdus;
+    return accepted;
+  }
+
   Stats stats_;
 };
 

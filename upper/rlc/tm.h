@@ -1,6 +1,7 @@
 #pragma once
 
 #include "upper/rlc/entity.h"
+#include "upper/rlc/send_buffer.h"
 
 namespace ebb::rlc {
 
@@ -8,16 +9,20 @@ namespace ebb::rlc {
 /// whole.
 class Tm final : public Entity {
  public:
-  explicit Tm(int send_bytes);
+  explicit Tm(int send_bytes) : sending_(send_bytes) {}
 
   void reset();
 
   bool push(std::span<const uint8_t> sdu) override;
-  void tick(int64_t now_ms, SduSink sink) override;
+  void tick(int64_t, SduSink) override {}
+  /// The size of the first SDU.
   int queued_bytes() const override;
   int pull(std::span<uint8_t> pdu) override;
   void deliver(std::span<const uint8_t> pdu, SduSink sink) override;
-  bool all_sent() const override;
+  bool all_sent() const override { return !sending_.has_unsent(); }
+
+ private:
+  SendBuffer sending_;
 };
 
 }  // namespace ebb::rlc
