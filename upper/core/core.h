@@ -45,6 +45,8 @@ struct DownlinkNas {
 /// connection, and is answered by `context_set_up` or `context_failed`.
 struct ContextSetup {
   Connection connection{};
+  /// Its place in `Settings::subscribers`. A core behind S1 would leave it empty.
+  std::optional<int> subscriber{};
   security::Key256 kenb{};
   Ciphering ciphering = Ciphering::eea0;  ///< The UE has said that it can do this, and EIA2.
   int erab_id = 5;                        ///< The EPS bearer identity.

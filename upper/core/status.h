@@ -70,6 +70,8 @@ struct Event {
   Address address = 0;  ///< 0 if it has none.
   Refusal refusal{};    ///< Of `refused`.
 };
+/// As 10.45.0.1.
+std::string dotted(Address address);
 /// A line for the log. It allocates, so it is not for the TTI path.
 std::string describe(const Event& event);
 
