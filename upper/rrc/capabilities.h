@@ -9,7 +9,7 @@
 namespace ebb::rrc {
 
 /// Bit numbers of featureGroupIndicators (TS 36.331 Table B.1-1).
-enum class Feature { ack_with_csi = 2, short_um_sn = 3, long_drx = 5, rlc_um = 7, sps = 29 };
+enum class Feature { ack_with_csi = 2, long_drx = 5, rlc_um = 7, sps = 29 };
 constexpr uint32_t feature_bit(Feature feature) { return 1U << (32 - static_cast<int>(feature)); }
 
 /// What a UE may declare anew for FDD and for TDD.
@@ -27,7 +27,6 @@ struct ModeCapabilities {
 
 struct SupportedBand {
   int band = 1;
-  bool half_duplex = false;
   bool dl_qam256 = false;
   bool ul_qam64 = false;
 

@@ -12,6 +12,9 @@
 
 namespace ebb::rrc {
 
+/// The values of prioritisedBitRate in Release 8. The last stands for infinity.
+inline constexpr std::array kPrioritisedKbps = {0, 64, 128, 256, 512, 1024, 2048, 1'000'000};
+
 /// A data bearer, whose PDCP has 12-bit sequence numbers, no header compression and no discard timer.
 struct Drb {
   int eps_bearer = 5;
@@ -25,6 +28,7 @@ struct MacConfig {
   int time_alignment_ms = 10240;
   std::optional<lte::DrxConfig> drx{};
   int drx_offset = 0;
+  bool extended_phr = false;
 };
 
 struct SpsSetup {
@@ -99,6 +103,7 @@ struct PrimaryConfig {
   std::optional<CsiTriggers> triggers{};
   std::optional<EimtaCommand> eimta{};
   std::optional<int> nka_an{};
+  std::optional<lte::BetaOffsets> second_beta{};  ///< For the second power-control set of any cell.
 };
 
 /// RadioResourceConfigDedicated.

@@ -12,8 +12,9 @@ namespace ebb::rrc {
 
 inline constexpr int kMaxSiBytes = 128;
 
-/// SIB1 for index 0, then the cell's SI messages: the first has SIB2 and SIB3, and the others are empty and not
-/// scheduled. Returns the size; none if a value has no encoding, or `out` is too short.
+/// SIB1 for index 0, then the cell's SI messages: SIB2 is in the first, and SIB3 in the second if there is one.
+/// Any more are empty, and SIB1 does not list them. Returns the size; none if a value has no encoding, or `out`
+/// is too short.
 std::optional<int> write_system_information(const lte::Cell& cell, const Broadcast& broadcast, int index,
                                             std::span<uint8_t> out);
 
