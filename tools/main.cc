@@ -7,6 +7,7 @@
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
 #include <charconv>
+#include <csignal>
 #include <cstdio>
 #include <map>
 
@@ -169,6 +170,8 @@ void CommandLine::parse() {
 
 int main(int argc, char** argv) {
   using ebb::tools::ExitStatus;
+  // A limit on file size is then an error with a message, as a full disk is.
+  std::signal(SIGXFSZ, SIG_IGN);
   try {
     spdlog::set_default_logger(spdlog::stderr_color_mt("ebb"));
     spdlog::set_pattern("ebb: %^%l%$: %v");

@@ -1,11 +1,7 @@
 #include "tools/output.h"
 
-#include <fmt/core.h>
-
 #include <cerrno>
 #include <cstdio>
-#include <filesystem>
-#include <stdexcept>
 #include <system_error>
 
 namespace ebb::tools {
@@ -21,14 +17,6 @@ void print_json_line(const Json& value) { print_text(value.text() + '\n'); }
 
 void warn(std::string_view message) {
   std::fprintf(stderr, "ebb: warning: %.*s\n", static_cast<int>(message.size()), message.data());
-}
-
-void protect_input(const std::string& input, std::string_view option, const std::string& output) {
-  std::error_code absent;
-  if (std::filesystem::equivalent(input, output, absent)) {
-    throw std::invalid_argument(
-        fmt::format("{} {} would overwrite {}, which this run reads", option, output, input));
-  }
 }
 
 }  // namespace ebb::tools

@@ -20,7 +20,4 @@ void print_json_line(const Json& value);
 /// "ebb: warning: ..." on standard error.
 void warn(std::string_view message);
 
-/// Throws std::invalid_argument if `output`, which `option` names, is the file `input` under any name.
-void protect_input(const std::string& input, std::string_view option, const std::string& output);
-
 }  // namespace ebb::tools

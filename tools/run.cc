@@ -5,26 +5,15 @@
 
 #include "enb/trace.h"
 #include "radio/recorder.h"
-#include "radio/sigmf.h"
-#include "radio/sigmf_format.h"
 #include "sim/live_cell.h"
 #include "tools/cell_arguments.h"
+#include "tools/file_guard.h"
 #include "tools/live.h"
 #include "tools/progress.h"
 #include "tools/summary.h"
 
 namespace ebb::tools {
 namespace {
-
-void check_record_name(const std::string& name, const radio::Settings& settings) {
-  if (settings.driver != radio::Driver::file) return;
-  for (const std::string& used : {settings.file.rx, settings.file.tx}) {
-    if (radio::same_recording(name + "-dl", used) || radio::same_recording(name + "-ul", used)) {
-      throw std::invalid_argument(
-          fmt::format("--record {} would overwrite {}, which the file radio uses", name, used));
-    }
-  }
-}
 
 void show(Progress& progress, const sim::LiveCell::Status& status, const radio::Counters& counters) {
   std::string faults = counters_text(counters);
@@ -71,10 +60,10 @@ ExitStatus run(CommandLine& line) {
   line.parse();
 
   const sim::Scenario scenario = arguments.load().scenario;
-  const std::string& replay = scenario.radio.file.rx;
-  for (const std::string& input : {arguments.path(), radio::meta_path(replay), radio::data_path(replay)}) {
-    protect_input(input, "--trace", trace_path);
-  }
+  FileGuard files(arguments.path());
+  files.add_radio(scenario.radio, scenario.cells.size());
+  files.add_record(record, scenario.cells.size());
+  files.add_output("--trace", trace_path);
   const bool deadlines = sim::has_deadlines(scenario.radio);
   options.timing = deadlines ? enb::Timing::real_time : enb::Timing::lockstep;
 
@@ -85,7 +74,6 @@ ExitStatus run(CommandLine& line) {
   std::optional<enb::Trace> trace;
   if (!trace_path.empty()) options.observers.push_back(&trace.emplace(trace_path, options.timing));
   std::deque<radio::Recorder> recorders;
-  if (!record.empty()) check_record_name(record, scenario.radio);
   for (int i = 0; !record.empty() && i < static_cast<int>(radios.each.size()); ++i) {
     radios.each[i] = &recorders.emplace_back(*radios.each[i], scenario.cells[i], record,
                                              deadlines ? radio::Backlog::drop : radio::Backlog::wait, i);

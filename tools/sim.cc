@@ -6,6 +6,7 @@
 #include "sim/simulation.h"
 #include "sim/tracer.h"
 #include "tools/cell_arguments.h"
+#include "tools/file_guard.h"
 #include "tools/progress.h"
 #include "tools/summary.h"
 
@@ -64,7 +65,9 @@ ExitStatus simulate(CommandLine& line) {
   if (options.phy == sim::PhyKind::model && !options.record.empty()) {
     throw std::invalid_argument("--record needs --phy samples: the model has no samples to record");
   }
-  protect_input(arguments.path(), "--trace", trace_path);
+  FileGuard files(arguments.path());
+  files.add_record(options.record, scenario.cells.size());
+  files.add_output("--trace", trace_path);
   std::optional<sim::Tracer> tracer;
   if (!trace_path.empty())
     options.watchers.push_back(&tracer.emplace(trace_path, scenario.first_subframe() + subframes));

@@ -7,6 +7,7 @@
 #include "radio/support.h"
 #include "sim/live_ue.h"
 #include "tools/cell_arguments.h"
+#include "tools/file_guard.h"
 #include "tools/live.h"
 
 namespace ebb::tools {
@@ -79,6 +80,7 @@ ExitStatus run_ue(CommandLine& line) {
                                             arguments.path(), scenario.ues.size(),
                                             scenario.ues.size() == 1 ? "" : "s"));
   }
+  FileGuard(arguments.path()).add_radio(scenario.radio, scenario.ues[index].settings.profile.carriers);
   radio::RealTime host = sim::prepare_host(scenario.radio);
   const radio::Radios devices = sim::open_radios(scenario, index);
   sim::RadioSet radios(devices);
