@@ -98,6 +98,9 @@ void BuiltinCore::adopt_security(Session& session, int subscriber) {
   take_over(session, subscriber);
   session.kenb_count = session.new_security.uplink_count - 1;
   registrations_[subscriber].security = std::exchange(session.new_security, {});
+}
+
+void BuiltinCore::ask_for_information(Session& session, int subscriber) {
   if (!session.request.pdn.has_more_information) return accept_attach(session, subscriber);
   ask(session, Step::esm_information, nas::information_request(session.request.pdn.transaction));
 }

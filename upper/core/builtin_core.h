@@ -119,6 +119,7 @@ class BuiltinCore : public Core {
   void check_response(Session& session, const nas::AuthenticationResponse& response);
   void check_failure(Session& session, int subscriber, const nas::AuthenticationFailure& failure);
   void adopt_security(Session& session, int subscriber);
+  void ask_for_information(Session& session, int subscriber);
   void take_information(Session& session, int subscriber, const nas::EsmMessage& response);
   void accept_attach(Session& session, int subscriber);
   void complete_attach(Session& session, int subscriber, const nas::AttachComplete& complete);

@@ -47,7 +47,7 @@ std::optional<int> BuiltinCore::registered_as(const std::optional<nas::Guti>& na
 void BuiltinCore::initial_message(Connection connection, std::optional<upper::STmsi> s_tmsi, nas::Bytes pdu) {
   if (connection.slot < 0 || connection.slot >= std::ssize(sessions_) || find(connection) != nullptr) return;
   Session& session = sessions_[connection.slot];
-  release_complete(session.connection);
+  if (session.step != Step::closed) release_complete(session.connection);
   session.connection = connection;
   session.step = Step::first_message;
   ++status_.connections;
@@ -93,8 +93,14 @@ void BuiltinCore::hear_stranger(Session& session, nas::Bytes pdu) {
   const std::optional<int> subscriber = session.subscriber;
   if (step == Step::security_mode && subscriber) {
     const std::optional<nas::Bytes> plain = protection_.open(session.new_security, pdu);
-    if (plain && as<nas::SecurityModeComplete>(nas::decode(*plain)) != nullptr) {
-      return adopt_security(session, *subscriber);
+    const std::optional<nas::Uplink> message = plain ? nas::decode(*plain) : std::nullopt;
+    if (as<nas::SecurityModeComplete>(message) != nullptr) {
+      adopt_security(session, *subscriber);
+      return ask_for_information(session, *subscriber);
+    }
+    if (const auto* request = as<nas::DetachRequest>(message)) {
+      adopt_security(session, *subscriber);
+      return detach(session, *request);
     }
   }
   // A UE that has keys from an earlier attach goes on using them, though the answers below need none.

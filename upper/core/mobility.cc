@@ -53,8 +53,8 @@ void BuiltinCore::update(Session& session, const nas::UpdateRequest& request) {
 void BuiltinCore::detach(Session& session, const nas::DetachRequest& request) {
   if (!request.is_switch_off) send(session, nas::detach_accept());
   const std::optional<int> subscriber = owned(session);
-  const bool stays_attached = !request.is_from_eps && !request.is_switch_off;
-  if (subscriber && !stays_attached) return end_registration(session, *subscriber);
+  if (subscriber && (request.is_from_eps || request.is_switch_off || !registrations_[*subscriber].is_attached))
+    return end_registration(session, *subscriber);
   if (session.radio_bearer == RadioBearer::none) release(session, ReleaseCause::normal);
 }
 
