@@ -25,7 +25,7 @@ include(cmake/highway.cmake)
 # Who may include whom; docs/architecture.md says why.
 ebb_layer(lte)
 ebb_layer(config USES lte SEES mac/settings.h radio/settings.h sim/settings.h traffic/settings.h ue/settings.h
-          upper/core/settings.h upper/identities.h upper/security/key.h
+          upper/settings.h upper/core/settings.h upper/identities.h upper/rrc/broadcast.h upper/security/key.h
           LINKS yaml-cpp fmt::fmt)
 ebb_layer(phy USES lte LINKS ebb_highway PkgConfig::FFTW)
 ebb_layer(mac/pdu USES lte)

@@ -1,5 +1,7 @@
 #include "sim/live_cell.h"
 
+#include "upper/core/tun_port.h"
+
 namespace ebb::sim {
 
 namespace {
@@ -10,18 +12,31 @@ std::vector<enb::Carrier> carriers_of(const Scenario& scenario, const std::vecto
   return carriers;
 }
 
+/// A TUN device takes privileges, which a cell with no subscribers does without.
+std::unique_ptr<core::PacketPort> open_port(const core::Settings& settings) {
+  if (settings.subscribers.empty()) return std::make_unique<core::MemoryPort>(1);
+  return std::make_unique<core::TunPort>(settings);
+}
+
 }  // namespace
 
 LiveCell::LiveCell(const Scenario& scenario, const std::vector<radio::Radio*>& radios, const Options& options)
     : scenario_(scenario),
       observers_(options.observers),
-      upper_(scenario.cells[0], subscribers_of(scenario), scenario.seed),
-      mac_(scenario.mac, scenario.cells, upper_),
+      connections_(
+          upper::Stack::connections_for(static_cast<int>(scenario.core.subscribers.size()), scenario.mac)),
+      port_(open_port(scenario.core)),
+      core_(scenario.core, connections_, *port_),
+      stack_(scenario.cells, scenario.rrc, core_, connections_,
+             static_cast<int>(scenario.core.subscribers.size())),
+      upper_(scenario.cells[0], subscribers_of(scenario), scenario.seed, scenario.rrc.broadcast),
+      mac_(scenario.mac, scenario.cells, both_),
       workers_(options.threads, options.timing == enb::Timing::real_time ? enb::Workers::Caller::waits
                                                                          : enb::Workers::Caller::helps),
       enb_(carriers_of(scenario, radios), mac_, workers_,
            {.timing = options.timing, .ue_slots = mac::ue_slots(scenario.mac), .observer = this}),
       pattern_(scenario.cells[0].pattern()) {
+  stack_.attach(mac_);
   upper_.attach(mac_);
 }
 
@@ -32,6 +47,8 @@ LiveCell::Status LiveCell::status() const {
 
 Summary LiveCell::summary() const {
   Summary summary = summarize(scenario_, mac_, upper_, enb_.metrics());
+  add_subscribers(summary, scenario_, stack_);
+  summary.core = core_.status();
   summary.pattern = pattern_;
   summary.frames = frames_;
   return summary;

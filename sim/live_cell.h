@@ -2,14 +2,17 @@
 
 #include <atomic>
 #include <cstdint>
+#include <memory>
 #include <vector>
 
 #include "enb/enb.h"
 #include "sim/summary.h"
+#include "upper/core/builtin_core.h"
+#include "upper/shared_cell.h"
 
 namespace ebb::sim {
 
-/// A scenario's eNB on radios of its own, knowing nothing of its UEs but what comes over the air.
+/// A scenario's eNB and core on radios of its own, knowing nothing of its UEs but what comes over the air.
 class LiveCell final : private enb::Observer {
  public:
   struct Options {
@@ -37,11 +40,14 @@ class LiveCell final : private enb::Observer {
   /// Safe from any thread.
   Status status() const;
   enb::Metrics metrics() const { return enb_.metrics(); }
+  /// The core's oldest news. For one thread, which need not be the one that runs the cell.
+  std::optional<core::Event> poll_event() { return core_.poll_event(); }
   /// Not while it runs.
   Summary summary() const;
   /// While it runs, only for its observers.
   const mac::Mac& mac() const { return mac_; }
   const upper::TrafficUpper& upper() const { return upper_; }
+  const upper::Stack& stack() const { return stack_; }
 
  private:
   void planned(std::span<const mac::Plan> plans) override;
@@ -50,7 +56,12 @@ class LiveCell final : private enb::Observer {
 
   const Scenario& scenario_;
   const std::vector<enb::Observer*> observers_;
+  const int connections_;
+  std::unique_ptr<core::PacketPort> port_;
+  core::BuiltinCore core_;
+  upper::Stack stack_;
   upper::TrafficUpper upper_;
+  upper::SharedCell both_{stack_, upper_};
   mac::Mac mac_;
   enb::Workers workers_;
   enb::Enb enb_;

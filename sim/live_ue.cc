@@ -2,12 +2,13 @@
 
 #include <algorithm>
 
+#include "sim/summary.h"
 #include "ue/sample_phy.h"
 
 namespace ebb::sim {
 
 LiveUe::LiveUe(const Scenario& scenario, int index, uint64_t seed, const std::vector<radio::Radio*>& radios)
-    : ue_(scenario.cells, scenario.ues[index].settings, index, seed,
+    : ue_(scenario.cells, settings_of(scenario, index), index, seed,
           make_phys(scenario, scenario.ues[index].settings, radios)) {}
 
 std::vector<ue::Phy*> LiveUe::make_phys(const Scenario& scenario, const ue::Settings& settings,

@@ -23,9 +23,9 @@ radio::Radios open_radios(const Scenario& scenario, std::optional<int> ue) {
     for (const int carrier : settings.profile.carriers)
       stations.push_back({scenario.cells[carrier], carrier, ue, settings.rx_antennas});
   } else {
+    const int ues = radio::length(scenario.ues) + (scenario.core.subscribers.empty() ? 0 : 1);
     for (const lte::Cell& cell : scenario.cells) {
-      stations.push_back(
-          {.cell = cell, .carrier = radio::length(stations), .ues = radio::length(scenario.ues)});
+      stations.push_back({.cell = cell, .carrier = radio::length(stations), .ues = ues});
     }
   }
   switch (scenario.radio.driver) {

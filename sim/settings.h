@@ -8,6 +8,7 @@
 #include "radio/settings.h"
 #include "ue/settings.h"
 #include "upper/core/settings.h"
+#include "upper/settings.h"
 
 namespace ebb::sim {
 
@@ -27,6 +28,7 @@ struct UeSetup {
 struct Scenario {
   std::vector<lte::Cell> cells{};  ///< The first is the primary carrier.
   mac::Settings mac{};
+  upper::Settings rrc{};
   core::Settings core{};
   radio::Settings radio{};
   std::vector<UeSetup> ues{};  ///< One entry a UE, with each `count` expanded.

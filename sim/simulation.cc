@@ -18,7 +18,8 @@ using Watchers = std::vector<Watcher*>;
 class WatchedUpper final : public upper::TrafficUpper {
  public:
   WatchedUpper(const Scenario& scenario, const Watchers& watchers)
-      : TrafficUpper(scenario.cells[0], subscribers_of(scenario), scenario.seed), watchers_(watchers) {}
+      : TrafficUpper(scenario.cells[0], subscribers_of(scenario), scenario.seed, scenario.rrc.broadcast),
+        watchers_(watchers) {}
 
   int write_setup(lte::Rnti rnti, std::span<const uint8_t> request, const lte::UeConfig& config,
                   std::span<uint8_t> sdu) override {

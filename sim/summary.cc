@@ -64,6 +64,22 @@ Summary summarize(const Scenario& scenario, const mac::Mac& mac, const upper::Tr
   return summary;
 }
 
+void add_subscribers(Summary& summary, const Scenario& scenario, const upper::Stack& stack) {
+  summary.rrc = stack.stats();
+  for (int i = 0; i < std::ssize(scenario.core.subscribers); ++i) {
+    const upper::SubscriberRecord record = stack.record(i);
+    if (record.connections == 0) continue;
+    UeSummary& ue =
+        summary.ues.emplace_back(UeSummary{.imsi = scenario.core.subscribers[i].imsi,
+                                           .profile = record.profile,
+                                           .adaptive = lte::is_adaptive(scenario.cells[0], record.profile),
+                                           .dl = {account_of(record.mac.dl)},
+                                           .ul = {account_of(record.mac.ul)},
+                                           .at_enb = {record}});
+    ue.profile.release = record.release;
+  }
+}
+
 void add_ue(Summary& summary, int index, const ue::Ue& ue) {
   UeSummary& entry = summary.ues[index];
   entry.at_ue = ue.stats();
@@ -78,6 +94,12 @@ std::vector<upper::Subscriber> subscribers_of(const Scenario& scenario) {
     subscribers.push_back({ue.settings.profile, ue.settings.traffic, ue.settings.presence.wait_for_page});
   }
   return subscribers;
+}
+
+ue::Settings settings_of(const Scenario& scenario, int index) {
+  ue::Settings settings = scenario.ues[index].settings;
+  settings.system_information = upper::system_information_of(scenario.cells[0], scenario.rrc.broadcast);
+  return settings;
 }
 
 }  // namespace ebb::sim

@@ -11,6 +11,8 @@
 #include "sim/counters.h"
 #include "sim/settings.h"
 #include "ue/ue.h"
+#include "upper/core/status.h"
+#include "upper/stack.h"
 #include "upper/traffic_upper.h"
 
 namespace ebb::sim {
@@ -23,11 +25,12 @@ struct LinkSummary {
 };
 
 struct UeSummary {
+  std::string imsi{};  ///< Empty for a software UE.
   lte::UeProfile profile{};
   bool adaptive = false;
   LinkSummary dl{};
   LinkSummary ul{};
-  upper::UeRecord at_enb{};
+  upper::SoftwareRecord at_enb{};
   std::optional<ue::Stats> at_ue{};  ///< None for a UE that is another process.
 };
 
@@ -38,7 +41,11 @@ struct Summary {
   mac::CellStats mac{};
   LinkSummary dl{};
   LinkSummary ul{};
-  std::vector<UeSummary> ues{};
+  std::vector<UeSummary> ues{};  ///< The software UEs, then the subscribers that have connected.
+
+  // Only a cell on a radio has these.
+  std::optional<upper::RrcStats> rrc{};
+  std::optional<core::Status> core{};
 
   // Only a simulation knows these.
   std::optional<Findings> findings{};
@@ -61,10 +68,13 @@ struct Summary {
 /// MAC's step.
 Summary summarize(const Scenario& scenario, const mac::Mac& mac, const upper::TrafficUpper& upper,
                   const enb::Metrics& metrics);
+void add_subscribers(Summary& summary, const Scenario& scenario, const upper::Stack& stack);
 /// Adds what the scenario's UE `index` knows.
 void add_ue(Summary& summary, int index, const ue::Ue& ue);
 
 /// The scenario's UEs, as the eNB is to know them.
 std::vector<upper::Subscriber> subscribers_of(const Scenario& scenario);
+/// One of them, as it is to know itself.
+ue::Settings settings_of(const Scenario& scenario, int index);
 
 }  // namespace ebb::sim

@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "sim/summary.h"
+
 namespace ebb::sim {
 namespace {
 
@@ -23,7 +25,7 @@ std::vector<ue::Phy*> phys_of(const Scenario& scenario, int index, Air& air) {
 UeSeat::UeSeat(const Scenario& scenario, int index, Air& air)
     : index_(index),
       loss_reach_ms_(loss_reach_ms(scenario)),
-      ue_(scenario.cells, scenario.ues[index].settings, index, scenario.seed, phys_of(scenario, index, air),
+      ue_(scenario.cells, settings_of(scenario, index), index, scenario.seed, phys_of(scenario, index, air),
           this) {}
 
 void UeSeat::step(lte::Tti now) {

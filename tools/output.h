@@ -19,5 +19,7 @@ void print_json_line(const Json& value);
 
 /// "ebb: warning: ..." on standard error.
 void warn(std::string_view message);
+/// "ebb: ..." on standard error.
+void inform(std::string_view message);
 
 }  // namespace ebb::tools

@@ -22,6 +22,10 @@ void show(Progress& progress, const sim::LiveCell::Status& status, const radio::
   progress.show({status.subframes, status.pattern, status.dl_bits, status.ul_bits, status.ues}, faults);
 }
 
+void log_events(sim::LiveCell& cell) {
+  while (const auto event = cell.poll_event()) inform(core::describe(*event));
+}
+
 struct Losses {
   radio::Counters radio{};
   int64_t trace_events = 0;
@@ -82,7 +86,10 @@ ExitStatus run(CommandLine& line) {
   sim::LiveCell cell(scenario, radios.each, options);
   {
     Progress progress;
-    const std::jthread reporter = report_each_second([&] { show(progress, cell.status(), radios.counters()); });
+    const std::jthread reporter = report_each_second([&] {
+      log_events(cell);
+      show(progress, cell.status(), radios.counters());
+    });
     rig.start();
     engage(host);
     cell.run(duration.subframes(), stop);
@@ -90,6 +97,7 @@ ExitStatus run(CommandLine& line) {
     radios.stop();
   }
 
+  log_events(cell);
   // The summary goes first, so that a lost device or a full disk does not cost it.
   sim::Summary summary = cell.summary();
   rig.finish(summary);

@@ -40,6 +40,7 @@ Json ue_json(const sim::Summary& summary, const sim::UeSummary& ue) {
                {"pusch_snr_db", Json::rounded(mac.pusch_snr_db, 1)},
                {"pucch_snr_db", Json::rounded(mac.pucch_snr_db, 1)},
                {"power_headroom_db", Json::rounded(mac.power_headroom_db, 1)}};
+  if (!ue.imsi.empty()) json.set("imsi", ue.imsi);
   if (ue.at_ue) {
     json.set("preambles", ue.at_ue->preambles)
         .set("rejections", ue.at_ue->rejections)
@@ -55,6 +56,42 @@ Json access_json(const mac::CellStats& mac) {
   return {{"ues", mac.ues},           {"preambles", mac.preambles},      {"backoffs", mac.backoffs},
           {"admitted", mac.admitted}, {"rejected", mac.rejected},        {"released", mac.released},
           {"pages", mac.pages},       {"pdcch_orders", mac.pdcch_orders}};
+}
+
+Json rrc_json(const upper::RrcStats& rrc) {
+  return {{"connections", rrc.connections},
+          {"setups", rrc.setups},
+          {"rejects", rrc.rejects},
+          {"reestablishments_rejected", rrc.reestablishments_rejected},
+          {"reconfigurations", rrc.reconfigurations},
+          {"links_lost", rrc.links_lost},
+          {"procedures_failed", rrc.procedures_failed},
+          {"messages_discarded", rrc.messages_discarded},
+          {"packets_dropped", rrc.packets_dropped}};
+}
+
+Json core_json(const core::Status& core) {
+  Json refusals = Json::object();
+  for (int i = 0; i < core::kRefusals; ++i)
+    refusals.set(core::name(static_cast<core::Refusal>(i)), core.refusals[i]);
+  return {{"attached", core.attached},
+          {"connections", core.connections},
+          {"addresses_leased", core.addresses_leased},
+          {"packets_held", core.packets_held},
+          {"attaches", core.attaches},
+          {"detaches", core.detaches},
+          {"service_requests", core.service_requests},
+          {"tracking_area_updates", core.tracking_area_updates},
+          {"pages", core.pages},
+          {"resynchronisations", core.resynchronisations},
+          {"refusals", refusals},
+          {"nas_discarded", core.nas_discarded},
+          {"ul_packets", core.ul_packets},
+          {"ul_spoofed", core.ul_spoofed},
+          {"ul_dropped", core.ul_dropped},
+          {"dl_packets", core.dl_packets},
+          {"dl_dropped", core.dl_dropped},
+          {"events_dropped", core.events_dropped}};
 }
 
 Json tallies_json(const sim::Summary& summary) {
@@ -115,6 +152,8 @@ Json summary_json(const sim::Summary& summary) {
                {"ul_fairness", figure(summary.fairness(&sim::UeSummary::ul))},
                {"pattern_changes", summary.mac.pattern_changes},
                {"access", access_json(summary.mac)}};
+  if (summary.rrc) json.set("rrc", rrc_json(*summary.rrc));
+  if (summary.core) json.set("core", core_json(*summary.core));
   if (summary.findings) {
     json.set("frames_by_config", std::vector(summary.frames.begin(), summary.frames.end()))
         .set("ledger", {{"dl", account_json(summary.dl.account)},

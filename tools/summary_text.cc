@@ -1,5 +1,7 @@
 #include <fmt/core.h>
 
+#include <numeric>
+
 #include "phy/dsp/simd.h"
 #include "tools/output.h"
 #include "tools/summary.h"
@@ -9,6 +11,19 @@ namespace {
 
 std::string link_columns(const sim::Summary& summary, const sim::LinkSummary& link, const std::string& mcs) {
   return fmt::format("{:>9.2f} {:>5.1f}% {:>3}", summary.mbps(link), 100 * link.account.bler(), mcs);
+}
+
+std::string remark(const sim::UeSummary& ue) {
+  if (!ue.imsi.empty()) return "IMSI " + ue.imsi + (ue.at_enb.connected ? "" : ", not connected");
+  return ue.at_enb.connected ? "" : ue.at_enb.connections > 0 ? "gone" : "never connected";
+}
+
+std::string core_line(const std::optional<core::Status>& core) {
+  if (!core) return {};
+  const int64_t refusals = std::accumulate(core->refusals.begin(), core->refusals.end(), int64_t{0});
+  if (core->attaches + refusals == 0) return {};
+  return fmt::format("Core      {} attaches, {} refusals, {} pages; {} packets down, {} up\n", core->attaches,
+                     refusals, core->pages, core->dl_packets, core->ul_packets);
 }
 
 std::string table(const sim::Summary& summary) {
@@ -26,10 +41,7 @@ std::string table(const sim::Summary& summary) {
     add(fmt::format(kRow, index++, once_seen(record.rnti), kind, ue.profile.transmission_mode,
                     link_columns(summary, ue.dl, once_seen(record.mac.dl.mcs)),
                     link_columns(summary, ue.ul, once_seen(record.mac.ul.mcs)), once_seen(record.mac.cqi),
-                    once_seen(fmt::format("{:.1f}", record.mac.pusch_snr_db)),
-                    record.connected ? ""
-                    : seen           ? "gone"
-                                     : "never connected"));
+                    once_seen(fmt::format("{:.1f}", record.mac.pusch_snr_db)), remark(ue)));
   }
   add(fmt::format(kRow, "cell", "", "", "", link_columns(summary, summary.dl, ""),
                   link_columns(summary, summary.ul, ""), "", "", ""));
@@ -74,6 +86,7 @@ std::string summary_text(const sim::Summary& summary) {
   text += patterns_line(summary);
   text += fmt::format("Access    {} preambles, {} admitted, {} turned away, {} released\n", mac.preambles,
                       mac.admitted, mac.rejected, mac.released);
+  text += core_line(summary.core);
   text +=
       fmt::format("eNB       {} subframes {}, {} late; {} µs each (p99 {}, max {})\n", metrics.subframes,
                   summary.phy == sim::PhyKind::samples ? fmt::format("on samples with {}", phy::simd_target())

@@ -19,9 +19,6 @@ constexpr int kRejectBytes = 3 + kChecksumBytes;
 constexpr int setup_bytes(int field_bytes) { return 2 + field_bytes + kChecksumBytes; }
 constexpr int paging_bytes(int ues) { return 2 + 2 * ues + kChecksumBytes; }
 
-constexpr int kSib1Bytes = 18;
-constexpr int kSiMessageBytes = 26;
-
 /// Writes fields into zeroed bytes, most significant bit first.
 struct Writer {
   template <class T>
@@ -143,27 +140,6 @@ void walk_resources(Walker& walk, lte::UeResources& resources) {
   walk(resources.time_alignment_ms, 31);
 }
 
-/// Of all that a UE takes from its own file and must have as the eNB has it.
-uint64_t digest(const lte::Cell& cell) {
-  uint64_t sum = 0;
-  const auto add = [&](auto... values) { ((sum = lte::mix(sum, static_cast<uint64_t>(values))), ...); };
-  const auto eimta = cell.eimta.value_or(lte::EimtaConfig{});
-  const auto srs = cell.srs.value_or(lte::SrsConfig{});
-  add(cell.pci, cell.prbs, cell.pattern().index(), cell.is_tdd() ? cell.tdd.special_subframe : 0,
-      cell.pdsch.p_b);
-  add(cell.eimta.has_value(), eimta.dl_reference, eimta.period_ms);
-  add(cell.pusch.group_hopping, cell.pusch.group_assignment, cell.pusch.sequence_hopping,
-      cell.pusch.cyclic_shift);
-  add(cell.pucch.delta_shift, cell.pucch.n_rb_cqi, cell.pucch.n_cs_an, cell.pucch.n1_an, cell.pucch.nka_an);
-  add(cell.prach.config_index, cell.prach.root_sequence, cell.prach.zero_correlation_zone,
-      cell.prach.frequency_offset);
-  add(cell.srs.has_value(), srs.bandwidth_config, srs.subframe_config);
-  add(cell.rach.contention_preambles, cell.rach.response_window_ms, cell.rach.contention_timer_ms,
-      cell.rach.max_msg3_transmissions);
-  add(cell.paging.cycle_frames, cell.si.window_ms, cell.si.period_frames, cell.si.messages);
-  return sum;
-}
-
 bool starts_with(std::span<const uint8_t> bytes, std::span<const uint8_t> prefix) {
   return bytes.size() >= prefix.size() && std::equal(prefix.begin(), prefix.end(), bytes.begin());
 }
@@ -245,19 +221,6 @@ std::optional<Paging> read_paging(std::span<const uint8_t> message) {
   paging.resize(count);
   for (int& ue : paging) (*reader)(ue, 16);
   return paging;
-}
-
-SystemInformation system_information(const lte::Cell& cell, int index) {
-  lte::Random filler(lte::mix(digest(cell), index));
-  SystemInformation message;
-  while (message.size() < (index == 0 ? kSib1Bytes : kSiMessageBytes))
-    message.push_back(static_cast<uint8_t>(filler.next()));
-  return message;
-}
-
-bool is_system_information(const lte::Cell& cell, int index, std::span<const uint8_t> block) {
-  const SystemInformation expected = system_information(cell, index);
-  return starts_with(block, {expected.begin(), expected.end()});
 }
 
 }  // namespace ebb::traffic

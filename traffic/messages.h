@@ -1,7 +1,7 @@
 #pragma once
 
-// What stands in for RRC. The formats are ebb's own, so only its software UE understands them. A reader takes
-// any bytes, and ignores padding after the message.
+// What stands in for RRC between the eNB and its software UEs. The formats are ebb's own, so only its software
+// UE understands them. A reader takes any bytes, and ignores padding after the message.
 
 #include <array>
 #include <cstdint>
@@ -35,7 +35,7 @@ std::optional<Reject> read_reject(std::span<const uint8_t> sdu);
 
 /// A UE that leaves says so on this channel, with what an analyser takes for an RLC status report.
 inline constexpr int kSignallingLcid = 1;
-inline constexpr std::array<uint8_t, 2> kGoodbye = {0, 0};
+inline constexpr std::array<uint8_t, 2> kGoodbye = {0x0A, 0x94};
 bool is_goodbye(std::span<const uint8_t> sdu);
 
 /// The `ue_id` of lte::is_paging_occasion().
@@ -47,11 +47,5 @@ int paging_capacity(int bytes);
 /// Returns the size; 0 if there is no UE, or no room for all.
 int write_paging(const Paging& paging, std::span<uint8_t> message);
 std::optional<Paging> read_paging(std::span<const uint8_t> message);
-
-/// SIB1 for index 0, then the SI messages, each of a typical size. It holds a digest of the cell's settings, so
-/// a UE can tell whether those in its own file are the eNB's.
-using SystemInformation = lte::Bounded<uint8_t, 32>;
-SystemInformation system_information(const lte::Cell& cell, int index);
-bool is_system_information(const lte::Cell& cell, int index, std::span<const uint8_t> block);
 
 }  // namespace ebb::traffic

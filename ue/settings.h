@@ -1,6 +1,8 @@
 #pragma once
 
+#include <cstdint>
 #include <optional>
+#include <vector>
 
 #include "lte/ue_config.h"
 #include "traffic/settings.h"
@@ -39,6 +41,9 @@ struct Settings {
   float power_headroom_db = 10;
   Presence presence{};
   Loss loss{};
+  /// SIB1 and the SI messages as its own cell file would have them, to check the eNB's against. It does not
+  /// look for an empty one.
+  std::vector<std::vector<uint8_t>> system_information{};
 };
 
 }  // namespace ebb::ue

@@ -1,53 +1,30 @@
 #include "upper/traffic_upper.h"
 
-#include <algorithm>
 #include <limits>
 #include <utility>
 
 #include "lte/system_information.h"
 
 namespace ebb::upper {
-namespace {
 
-/// Adds a later connection's figures.
-void accumulate(mac::HarqStats& total, const mac::HarqStats& later) {
-  const mac::HarqStats earlier = std::exchange(total, later);
-  total.add_totals(earlier);
-}
-
-void accumulate(mac::UeStats& total, const mac::UeStats& later) {
-  const mac::UeStats earlier = std::exchange(total, later);
-  total.dl = earlier.dl;
-  total.ul = earlier.ul;
-  accumulate(total.dl, later.dl);
-  accumulate(total.ul, later.ul);
-}
-
-void drop_in_flight(mac::HarqStats& stats) {
-  stats.dropped += std::exchange(stats.in_flight, 0);
-  stats.oldest_ms = 0;
-}
-
-}  // namespace
-
-TrafficUpper::TrafficUpper(const lte::Cell& cell, std::span<const Subscriber> subscribers, uint64_t seed)
-    : cell_(cell), ue_by_rnti_(std::numeric_limits<lte::Rnti>::max() + 1, kNobody) {
+TrafficUpper::TrafficUpper(const lte::Cell& cell, std::span<const Subscriber> subscribers, uint64_t seed,
+                           const rrc::Broadcast& broadcast)
+    : cell_(cell),
+      ue_by_rnti_(std::numeric_limits<lte::Rnti>::max() + 1, kNobody),
+      system_information_(system_information_of(cell, broadcast)) {
   ues_.reserve(subscribers.size());
   for (const Subscriber& subscriber : subscribers) {
     if (subscriber.waits_for_page) pageable_.push_back(ues());
     ues_.push_back(
         {traffic::Endpoint(subscriber.traffic, traffic::Direction::downlink, ues(), seed), subscriber.profile});
   }
-  for (int index = 0; index <= cell.si.messages; ++index) {
-    system_information_.push_back(traffic::system_information(cell, index));
-  }
 }
 
-UeRecord TrafficUpper::record(int ue) const {
-  UeRecord record = ues_[ue].record;
+SoftwareRecord TrafficUpper::record(int ue) const {
+  SoftwareRecord record = ues_[ue].record;
   record.traffic = ues_[ue].endpoint.stats();
   if (const auto rnti = ues_[ue].rnti) {
-    if (const auto stats = mac_->ue_stats(*rnti)) accumulate(record.mac, *stats);
+    if (const auto stats = mac_->ue_stats(*rnti)) record.add(*stats);
   }
   return record;
 }
@@ -110,9 +87,7 @@ void TrafficUpper::released(lte::Rnti rnti, mac::ReleaseCause cause) {
   const int index = std::exchange(ue_by_rnti_[rnti], kNobody);
   if (index == kNobody) return;
   Ue& ue = ues_[index];
-  if (const auto stats = mac_->ue_stats(rnti)) accumulate(ue.record.mac, *stats);
-  drop_in_flight(ue.record.mac.dl);
-  drop_in_flight(ue.record.mac.ul);
+  if (const auto stats = mac_->ue_stats(rnti)) ue.record.add_ended(*stats);
   if (cause == mac::ReleaseCause::link_lost) ++ue.record.links_lost;
   if (ue.rnti == rnti) hang_up(ue);
 }
@@ -138,11 +113,6 @@ void TrafficUpper::deliver(lte::Rnti rnti, int lcid, std::span<const uint8_t> sd
   }
   // The MAC takes a subframe's uplink just before it plans the one kPlanAhead later.
   ue->endpoint.deliver(lcid, sdu, now_ + 1 - mac::kPlanAhead);
-}
-
-std::span<const uint8_t> TrafficUpper::system_information(int index) {
-  const traffic::SystemInformation& message = system_information_[index];
-  return {message.begin(), message.end()};
 }
 
 int TrafficUpper::pull_paging(lte::Tti tti, std::span<uint8_t> message) {

@@ -7,6 +7,8 @@
 #include "mac/mac.h"
 #include "traffic/endpoint.h"
 #include "traffic/messages.h"
+#include "upper/system_information.h"
+#include "upper/ue_record.h"
 
 namespace ebb::upper {
 
@@ -19,28 +21,23 @@ struct Subscriber {
   bool waits_for_page = false;
 };
 
-/// One UE over all its connections, as the eNB sees it.
-struct UeRecord {
-  lte::Rnti rnti = 0;  ///< Of the latest connection; 0 before the first.
-  bool connected = false;
-  int64_t connections = 0;
+struct SoftwareRecord : UeRecord {
   int64_t goodbyes = 0;
-  int64_t links_lost = 0;
   int64_t pages = 0;
-  mac::UeStats mac{};        ///< The counts are sums; the rest is the latest connection's.
   traffic::Stats traffic{};  ///< It sends the downlink and receives the uplink.
 };
 
 /// The layers above the MAC for software UEs: it knows each by its index, sets it up and serves its flows.
 class TrafficUpper : public mac::Upper {
  public:
-  TrafficUpper(const lte::Cell& cell, std::span<const Subscriber> subscribers, uint64_t seed);
+  TrafficUpper(const lte::Cell& cell, std::span<const Subscriber> subscribers, uint64_t seed,
+               const rrc::Broadcast& broadcast = {});
   /// Names the MAC that was built on this object, before its first step.
   void attach(mac::Mac& mac) { mac_ = &mac; }
 
   // These ask the MAC, so they must not overlap its step.
   int ues() const { return static_cast<int>(ues_.size()); }
-  UeRecord record(int ue) const;
+  SoftwareRecord record(int ue) const;
   const traffic::Endpoint& endpoint(int ue) const { return ues_[ue].endpoint; }
   /// The UE that an RNTI stands for, from its setup to its release.
   std::optional<int> ue_of(lte::Rnti rnti) const;
@@ -55,7 +52,7 @@ class TrafficUpper : public mac::Upper {
   int queued_bytes(lte::Rnti rnti, int lcid) override;
   int pull(lte::Rnti rnti, int lcid, std::span<uint8_t> sdu) override;
   void deliver(lte::Rnti rnti, int lcid, std::span<const uint8_t> sdu) override;
-  std::span<const uint8_t> system_information(int index) override;
+  std::span<const uint8_t> system_information(int index) override { return system_information_[index]; }
   int pull_paging(lte::Tti tti, std::span<uint8_t> message) override;
 
  protected:
@@ -66,7 +63,7 @@ class TrafficUpper : public mac::Upper {
     traffic::Endpoint endpoint;
     lte::UeProfile profile{};
     std::optional<lte::Rnti> rnti{};  ///< From a setup to the end of that connection.
-    UeRecord record{};                ///< Its MAC counts are those of released RNTIs.
+    SoftwareRecord record{};          ///< Its MAC counts are those of released RNTIs.
   };
   static constexpr int kNobody = -1;
 
@@ -81,7 +78,7 @@ class TrafficUpper : public mac::Upper {
   std::vector<Ue> ues_;
   std::vector<int> pageable_;
   std::vector<int> ue_by_rnti_;
-  std::vector<traffic::SystemInformation> system_information_;
+  SystemInformation system_information_;
 };
 
 }  // namespace ebb::upper

@@ -80,11 +80,10 @@ void settle_carriers(Rules& rules, std::vector<CellEntry>& entries) {
 }
 
 void settle_cross_carrier_starts(const Rules& rules, std::vector<CellEntry>& entries,
-                                 const std::vector<sim::UeSetup>& ues) {
+                                 std::span<const lte::UeProfile> ues) {
   for (int carrier = 0; carrier < std::ssize(entries); ++carrier) {
     const auto has_ue = [&](bool cross_carrier) {
-      return std::any_of(ues.begin(), ues.end(), [&](const sim::UeSetup& ue) {
-        const lte::UeProfile& profile = ue.settings.profile;
+      return std::any_of(ues.begin(), ues.end(), [&](const lte::UeProfile& profile) {
         return profile.cross_carrier == cross_carrier &&
                std::count(profile.carriers.begin(), profile.carriers.end(), carrier) > 0;
       });

@@ -6,6 +6,7 @@
 #include "config/sections/extensions.h"
 #include "config/sections/mac.h"
 #include "config/sections/radio.h"
+#include "config/sections/rrc.h"
 
 namespace ebb::config {
 namespace {
@@ -45,13 +46,22 @@ void settle_ues(Rules& rules, FileEntries& file) {
   }
 }
 
-lte::Population settle_population(const Rules& rules, sim::Scenario& scenario) {
-  mac::Settings& mac = scenario.mac;
-  rules.fill(mac.max_ues, std::clamp(static_cast<int>(scenario.ues.size()), mac.max_ues, mac::kUeLimit));
+/// Of all that the cell must have room for: its software UEs, and what its subscribers may be given.
+std::vector<lte::UeProfile> profiles_of(const sim::Scenario& scenario) {
   std::vector<lte::UeProfile> profiles;
   profiles.reserve(scenario.ues.size());
   for (const sim::UeSetup& ue : scenario.ues) profiles.push_back(ue.settings.profile);
-  return mac.population = lte::population_of(scenario.cells, profiles, mac.max_ues);
+  const size_t subscribers = std::min<size_t>(scenario.core.subscribers.size(), mac::kUeLimit);
+  for (const lte::UeProfile& need : needs_of(scenario.rrc.offer, scenario.cells))
+    profiles.insert(profiles.end(), subscribers, need);
+  return profiles;
+}
+
+lte::Population settle_population(const Rules& rules, sim::Scenario& scenario) {
+  mac::Settings& mac = scenario.mac;
+  const size_t known = scenario.ues.size() + scenario.core.subscribers.size();
+  rules.fill(mac.max_ues, std::clamp(static_cast<int>(known), mac.max_ues, mac::kUeLimit));
+  return mac.population = lte::population_of(scenario.cells, profiles_of(scenario), mac.max_ues);
 }
 
 void check_fixed_mcs(const Rules& rules, sim::Scenario& scenario) {
@@ -87,6 +97,7 @@ void declare_file(Key& root, FileEntries& file) {
             "Software UEs, in groups that are alike. With no list there are none.", declare_ue);
   declare_neighbours(root, file.scenario.neighbours);
   declare_mac(root, file.scenario.mac);
+  declare_rrc(root, file.scenario.rrc);
   declare_radio(root, file.scenario.radio);
   declare_sim(root, file.scenario);
   declare_extensions(root, file.extensions);
@@ -97,8 +108,11 @@ void settle_file(Rules& rules, FileEntries& file) {
   settle_carriers(rules, file.cells);
   publish_cells(file);
   settle_ues(rules, file);
+  settle_rrc(rules, file.scenario.rrc, file.scenario.cells);
+  file.scenario.rrc.broadcast.plmn = file.scenario.core.plmn;
+  file.scenario.rrc.broadcast.tac = file.scenario.core.tac;
   check_extensions(rules, file.extensions, file.scenario);
-  settle_cross_carrier_starts(rules, file.cells, file.scenario.ues);
+  settle_cross_carrier_starts(rules, file.cells, profiles_of(file.scenario));
   publish_cells(file);
 
   const lte::Population population = settle_population(rules, file.scenario);

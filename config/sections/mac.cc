@@ -10,9 +10,10 @@ void declare_mac(Key& parent, mac::Settings& settings) {
                                 {"round_robin", PolicyKind::round_robin},
                                 {"max_rate", PolicyKind::max_rate}}),
             "Who is served first.");
-  key.automatic("max_ues", settings.max_ues, whole(1, mac::kUeLimit),
-                "UEs beyond this many are turned away, and the periodic PUCCH is sized for it. auto is the UEs "
-                "of the file, and at least 16.");
+  key.automatic(
+      "max_ues", settings.max_ues, whole(1, mac::kUeLimit),
+      "UEs beyond this many are turned away, and the periodic PUCCH is sized for it. auto is the file's "
+      "UEs and subscribers, and at least 16.");
   key.value("max_dl_transmissions", settings.max_dl_transmissions, whole(1, 8),
             "HARQ's limit for a downlink block.");
   key.value("max_ul_transmissions", settings.max_ul_transmissions, whole(1, 8),

@@ -46,7 +46,8 @@ void declare_zmq(Key& parent, radio::ZmqSettings& zmq) {
             "On carrier c, UE i has the downlink of antenna port p on `port` + 200c + 2i + 100p, and its "
             "uplink on `port` + 200c + 2i + 1.");
   key.value("ues", zmq.ues, optional(whole(1, radio::kMaxZmqUes), "auto"),
-            "How many UEs are offered ports. auto is those of the file, and at least one.");
+            "How many UEs are offered ports. auto is those of the file, one more if the core has subscribers, "
+            "and at least one.");
   key.value("timeout_ms", zmq.timeout_ms, whole(1, 3'600'000),
             "A peer that is silent this long is left behind until it is heard again.");
 }

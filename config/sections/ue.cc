@@ -14,10 +14,7 @@ void declare_capabilities(Key& key, UeProfile& ue) {
   key.value("release", ue.release, whole_in({8, 12}), "8 is a legacy UE, which keeps to SIB1's pattern.");
   key.automatic("category", ue.category, whole(1, 12),
                 "The UE category (TS 36.306 §4.1). auto is 5, 11 with 256QAM, and 8 with several carriers.");
-  key.automatic("ack_mode", ue.ack_mode,
-                one_of<AckMode>({{"bundling", AckMode::bundling},
-                                 {"multiplexing", AckMode::multiplexing},
-                                 {"format3", AckMode::format3}}),
+  key.automatic("ack_mode", ue.ack_mode, ack_modes(),
                 "How it acknowledges several subframes or carriers at once. auto is multiplexing (format 1b "
                 "with channel selection) where that is allowed, else format3, or bundling for release 8.");
   key.automatic("transmission_mode", ue.transmission_mode, whole(1, 4),
@@ -92,6 +89,18 @@ void declare_loss(Key& parent, ue::Loss& loss) {
 
 }  // namespace
 
+Type<AckMode> ack_modes() {
+  return one_of<AckMode>({{"bundling", AckMode::bundling},
+                          {"multiplexing", AckMode::multiplexing},
+                          {"format3", AckMode::format3}});
+}
+
+void declare_drx_and_sps(Key& key, UeProfile& ue) {
+  declare_drx(key, ue.drx);
+  declare_sps(key, "dl_sps", ue.dl_sps, "Semi-persistent scheduling of the downlink (TS 36.321 §5.10).");
+  declare_sps(key, "ul_sps", ue.ul_sps, "Semi-persistent scheduling of the uplink.");
+}
+
 Type<float> pdsch_power_offset() {
   return one_of<float>({{"-6", -6.F},
                         {"-4.77", -4.77F},
@@ -113,10 +122,7 @@ void declare_ue(Key& key, UeEntry& entry) {
             "Its greatest total power, over that of a PUSCH on every PRB at its nominal level.");
   declare_channel(key, entry.setup.channel);
   declare_traffic(key, entry.traffic);
-  declare_drx(key, settings.profile.drx);
-  declare_sps(key, "dl_sps", settings.profile.dl_sps,
-              "Semi-persistent scheduling of the downlink (TS 36.321 §5.10).");
-  declare_sps(key, "ul_sps", settings.profile.ul_sps, "Semi-persistent scheduling of the uplink.");
+  declare_drx_and_sps(key, settings.profile);
   declare_presence(key, settings.presence);
   declare_loss(key, settings.loss);
 }

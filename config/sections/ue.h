@@ -24,6 +24,12 @@ void declare_ue(Key& key, UeEntry& entry);
 /// Fills in `auto` values and refuses what cannot be, among cells that are settled but for their layout.
 void settle_ue(Rules& rules, UeEntry& entry, std::span<const lte::Cell> cells);
 
+// What the `rrc` section has too.
+Type<lte::AckMode> ack_modes();
+void declare_drx_and_sps(Key& key, lte::UeProfile& ue);
+void check_carrier_list(Rules& rules, lte::UeProfile& ue, std::span<const lte::Cell> cells);
+bool allows_ack_mode(const lte::UeProfile& ue, std::span<const lte::Cell> cells);
+
 /// Whether a UE of this category can take the largest block of 256QAM.
 bool takes_qam256(int category);
 /// P_A, which a decode case has too.

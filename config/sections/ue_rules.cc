@@ -40,24 +40,6 @@ bool any_carrier(const UeProfile& ue, Cells cells, Predicate predicate) {
                      [&](int carrier) { return predicate(cells[carrier]); });
 }
 
-void check_carriers(Rules& rules, UeProfile& ue, Cells cells) {
-  const auto refuse = [&](std::string_view why) {
-    rules.refuse(ue.carriers, why,
-                 cells.size() == 1 || ue.release == 8
-                     ? "[0]"
-                     : fmt::format("0, then any of 1 to {}, each once", cells.size() - 1));
-  };
-  if (ue.carriers.empty() || ue.carriers[0] != 0) refuse("every UE has carrier 0 as its primary");
-  if (ue.release == 8 && ue.carriers.size() > 1) refuse("carrier aggregation needs release 12");
-  for (const int& carrier : ue.carriers) {
-    if (carrier >= std::ssize(cells)) refuse(fmt::format("`cells` has no item {}", carrier));
-    if (std::count(ue.carriers.begin(), ue.carriers.end(), carrier) > 1)
-      refuse(fmt::format("{} is there twice", carrier));
-  }
-  if (ue.cross_carrier && ue.carriers.size() == 1)
-    rules.warn(ue.cross_carrier, "this has no effect with one carrier");
-}
-
 void check_control(const Rules& rules, UeProfile& ue, Cells cells) {
   rules.require(
       ue.epdcch, [&] { return !ue.epdcch || ue.release >= 12; }, "needs release 12");
@@ -144,6 +126,28 @@ void settle_ack_mode(const Rules& rules, UeProfile& ue, const lte::Connection& c
 
 }  // namespace
 
+void check_carrier_list(Rules& rules, UeProfile& ue, Cells cells) {
+  const auto refuse = [&](std::string_view why) {
+    rules.refuse(ue.carriers, why,
+                 cells.size() == 1 || ue.release == 8
+                     ? "[0]"
+                     : fmt::format("0, then any of 1 to {}, each once", cells.size() - 1));
+  };
+  if (ue.carriers.empty() || ue.carriers[0] != 0) refuse("every UE has carrier 0 as its primary");
+  if (ue.release == 8 && ue.carriers.size() > 1) refuse("carrier aggregation needs release 12");
+  for (const int& carrier : ue.carriers) {
+    if (carrier >= std::ssize(cells)) refuse(fmt::format("`cells` has no item {}", carrier));
+    if (std::count(ue.carriers.begin(), ue.carriers.end(), carrier) > 1)
+      refuse(fmt::format("{} is there twice", carrier));
+  }
+  if (ue.cross_carrier && ue.carriers.size() == 1)
+    rules.warn(ue.cross_carrier, "this has no effect with one carrier");
+}
+
+bool allows_ack_mode(const UeProfile& ue, Cells cells) {
+  return fault_of(ue.ack_mode, lte::connection_of(cells, {.profile = ue})).empty();
+}
+
 bool takes_qam256(int category) {
   return lte::max_dl_block_bits({.category = category, .dl_qam256 = true}, 1) >= 8 * lte::kMaxBlockBytes;
 }
@@ -152,7 +156,7 @@ void settle_ue(Rules& rules, UeEntry& entry, Cells cells) {
   ue::Settings& settings = entry.setup.settings;
   UeProfile& ue = settings.profile;
   settle_category(rules, ue);
-  check_carriers(rules, ue, cells);
+  check_carrier_list(rules, ue, cells);
   check_control(rules, ue, cells);
   settle_transmission_mode(rules, settings, cells);
   const lte::Connection connection = lte::connection_of(cells, {.profile = ue});

@@ -225,20 +225,13 @@ TEST(Messages, TheRest) {
   ASSERT_EQ(paging_capacity(11), 3);
   write_paging({0, 7, 300}, sdu);
   EXPECT_THAT(read_paging(sdu).value(), testing::ElementsAre(0, 7, 300));
-
-  const SystemInformation sib1 = system_information({}, 0);
-  Bytes block(sib1.begin(), sib1.end());
-  block.resize(40);
-  EXPECT_TRUE(is_system_information({}, 0, block));
-  EXPECT_FALSE(is_system_information({}, 1, block));
-  EXPECT_FALSE(is_system_information({.pucch = {.n1_an = 9}}, 0, block));
 }
 
 TEST(Messages, NoiseIsNoMessage) {
   EXPECT_TRUE(rc::check([](Bytes bytes) {
-    if (!bytes.empty()) bytes[0] %= 4;
+    if (!bytes.empty()) bytes[0] = 0xE0 | bytes[0] % 4;
     RC_ASSERT(!read_setup(bytes) && !read_reject(bytes) && !read_paging(bytes) && !is_goodbye(bytes));
-    RC_ASSERT(!is_system_information({}, 0, bytes) && !read_sdu(kId, bytes));
+    RC_ASSERT(!read_sdu(kId, bytes));
   }));
 }
 

@@ -223,11 +223,11 @@ TEST_F(Access, IdleUeAnswersOnlyItsOwnPage) {
 }
 
 TEST_F(Access, SystemInformationIsCheckedAgainstTheSettings) {
-  lte::Cell other = cell;
-  other.pucch.n1_an = 21;
-  for (const auto& [time, source] : {std::pair{5, cell}, {25, cell}, {1285, other}}) {
-    const auto sib1 = traffic::system_information(source, 0);
-    blocks[time].assign(sib1.begin(), sib1.end());
+  const std::vector<uint8_t> own = {0x60, 0x40, 0x04};
+  const std::vector<uint8_t> other = {0x60, 0x40, 0x05};
+  settings.system_information = {own};
+  for (const auto& [time, sib1] : {std::pair{5, own}, {25, own}, {1285, other}}) {
+    blocks[time] = sib1;
     pdcch(time, assignment(0, false), lte::kSiRnti);
   }
   run_to(1300);

@@ -62,7 +62,7 @@ TEST_F(TrafficUpperTest, AGoodbyeFreesTheUeAndItsFiguresOutliveIt) {
   EXPECT_FALSE(upper_.ue_of(first));
   EXPECT_EQ(mac_.stats().ues, 0);
 
-  const UeRecord gone = upper_.record(0);
+  const SoftwareRecord gone = upper_.record(0);
   EXPECT_EQ(std::tuple(gone.connected, gone.goodbyes, gone.mac.dl.dropped), std::tuple(false, 1, blocks));
   EXPECT_NEAR(gone.traffic.sent.offered_bytes, 30 * 100, 200);
   EXPECT_EQ(gone.traffic.sent.offered_bytes, gone.traffic.sent.sent_bytes + gone.traffic.sent.dropped_bytes);
