@@ -1,5 +1,7 @@
 #include "lte/pucch_layout.h"
 
+#include <bit>
+
 #include "lte/allocation.h"
 #include "lte/connection.h"
 #include "lte/control_region.h"
@@ -54,7 +56,12 @@ PucchLayout sized_layout(const Cell& cell, const Population& population, int csi
   layout.sr = share(population.ues, subframes, 10, 80, budget);
   // No two reports of one UE may fall in one subframe.
   int shortest = 20;
-  while (subframes * shortest / kSubframesPerFrame < population.csi_streams) shortest *= 2;
+  const auto occasions = [&] { return subframes * shortest / kSubframesPerFrame; };
+  while (occasions() < population.csi_streams) shortest *= 2;
+  // A power of two of them also share a resource.
+  if (std::has_single_bit(static_cast<unsigned>(population.csi_streams))) {
+    while (occasions() % population.csi_streams != 0) shortest *= 2;
+  }
   layout.csi = share(population.ues * population.csi_streams, subframes, shortest, kLongestCsiPeriod,
                      csi_prbs * kSubcarriersPerPrb / 2);
   layout.csi_step = 2 * layout.csi.per_occasion <= csi_prbs * kSubcarriersPerPrb ? 2 : 1;
@@ -162,14 +169,23 @@ PrachUse prach_use(Cell cell, int index) {
 Population population_of(std::span<const Cell> cells, std::span<const UeProfile> profiles, int max_ues) {
   Population population{max_ues};
   const auto count = [&](int& ues, bool needs) { ues = std::min(ues + (needs ? 1 : 0), max_ues); };
+  bool has_two_sets = false;
+  bool has_them_on_some_cells = false;
   for (const UeProfile& profile : profiles) {
     const bool aggregates = profile.carriers.size() > 1;
     count(population.format3_ues, profile.ack_mode == AckMode::format3 && (cells[0].is_tdd() || aggregates));
     count(population.dl_sps_ues, profile.dl_sps.has_value());
     count(population.selecting_ues, aggregates && profile.ack_mode != AckMode::format3);
     count(population.extension_ues, profile.release >= 12 && profile.extensions);
-    population.csi_streams = std::max(population.csi_streams, connection_of(cells, {profile}).streams.size());
+    const int streams = connection_of(cells, {profile}).streams.size();
+    const int second_sets = streams - profile.carriers.size();
+    population.csi_streams = std::max(population.csi_streams, streams);
+    has_two_sets |= second_sets > 0;
+    has_them_on_some_cells |= second_sets > 0 && second_sets < profile.carriers.size();
   }
+  // RRC gives both CSI sets of a cell one resource. Places that pair up evenly have that already.
+  if (has_them_on_some_cells || (has_two_sets && population.csi_streams % 2 != 0))
+    population.csi_streams = static_cast<int>(std::bit_ceil(static_cast<unsigned>(population.csi_streams)));
   return population;
 }
 

@@ -174,9 +174,9 @@ void UlResults::read_block(Ue& ue, Link& link, lte::Tti tti, const UlProcess& pr
     if (pdu::is_bsr(element->lcid)) {
       ue.ul_backlog.on_report(pdu::read_bsr(*element), process.backlog_mark);
       has_report = true;
-    } else if (element->lcid == pdu::lcid::kPowerHeadroom) {
-      ue.ul_link(link, process.first_tti)
-          .on_headroom(static_cast<float>(pdu::read_power_headroom(*element)), process.last.initial_prbs);
+    } else if (pdu::is_power_headroom(element->lcid)) {
+      if (const auto db = pdu::read_power_headroom(*element, link.place))
+        ue.ul_link(link, process.first_tti).on_headroom(static_cast<float>(*db), process.last.initial_prbs);
     } else if (element->is_sdu() && element->lcid != pdu::lcid::kCcch) {
       context_.upper.deliver(ue.rnti, element->lcid, element->payload);
       has_data = true;

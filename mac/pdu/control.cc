@@ -56,7 +56,21 @@ Control power_headroom(float db) {
   return {lcid::kPowerHeadroom, {static_cast<uint8_t>(level)}};
 }
 
-int read_power_headroom(const Element& element) { return (element.payload[0] & kSixBits) + kLowestHeadroomDb; }
+std::optional<int> read_power_headroom(const Element& element, int cell) {
+  const std::span<const uint8_t> bytes = element.payload;
+  if (element.lcid == lcid::kPowerHeadroom) return (bytes[0] & kSixBits) + kLowestHeadroomDb;
+  // TS 36.321 §6.1.3.6a: a bit for each secondary that is reported, then each cell's headroom, the primary's
+  // first. P_CMAX,c follows one that is not virtual.
+  constexpr int kVirtual = 0x40;
+  size_t at = 1;
+  for (int place = 0; place <= cell && at < bytes.size(); ++place) {
+    if (place > 0 && (bytes[0] >> place & 1) == 0) continue;
+    const bool is_real = (bytes[at] & kVirtual) == 0;
+    if (place == cell && is_real) return (bytes[at] & kSixBits) + kLowestHeadroomDb;
+    at += is_real ? 2 : 1;
+  }
+  return std::nullopt;
+}
 
 int buffer_size_index(int bytes) {
   return static_cast<int>(std::lower_bound(kBufferSizes.begin(), kBufferSizes.end(), bytes) -

@@ -28,7 +28,11 @@ lte::Rnti read_c_rnti(const Element& element);
 
 /// In steps of 1 dB from -23 to 40, rounded down (TS 36.133 §9.1.8.4).
 Control power_headroom(float db);
-int read_power_headroom(const Element& element);
+/// For a block that came on serving cell `cell`. None if an extended report has no real figure for that.
+std::optional<int> read_power_headroom(const Element& element, int cell);
+constexpr bool is_power_headroom(int id) {
+  return id == lcid::kPowerHeadroom || id == lcid::kExtendedPowerHeadroom;
+}
 
 /// The index of TS 36.321 Table 6.1.3.1-1 for a buffer of this many bytes.
 int buffer_size_index(int bytes);

@@ -13,6 +13,11 @@ constexpr int kLcidMask = 0x1F;
 
 constexpr int length_bytes(int sdu_size) { return sdu_size < kLongLength ? 1 : 2; }
 
+// The one control element that has a length, as an SDU does.
+bool is_extended_headroom(Direction direction, int id) {
+  return direction == Direction::uplink && id == lcid::kExtendedPowerHeadroom;
+}
+
 // None for a reserved LCID.
 std::optional<int> control_size(Direction direction, int id) {
   if (direction == Direction::downlink) {
@@ -105,7 +110,7 @@ std::optional<PduReader::Subheader> PduReader::read_subheader(int& position) con
   Subheader subheader{.lcid = first & kLcidMask, .last = (first & kExtension) == 0};
   if (subheader.lcid == lcid::kPadding) {
     if (!subheader.last) subheader.length = 0;
-  } else if (subheader.lcid > lcid::kLastChannel) {
+  } else if (subheader.lcid > lcid::kLastChannel && !is_extended_headroom(direction_, subheader.lcid)) {
     subheader.length = control_size(direction_, subheader.lcid);
     if (!subheader.length) return std::nullopt;
   } else if (!subheader.last) {

@@ -25,6 +25,7 @@ inline constexpr int kContentionResolution = 28;
 inline constexpr int kTimingAdvance = 29;
 inline constexpr int kDrxCommand = 30;
 // Uplink.
+inline constexpr int kExtendedPowerHeadroom = 25;
 inline constexpr int kPowerHeadroom = 26;
 inline constexpr int kCRnti = 27;
 inline constexpr int kTruncatedBsr = 28;

@@ -92,6 +92,21 @@ TEST(Pdu, ReadsMsg4) {
             (Elements{{lcid::kContentionResolution, {1, 2, 3, 4, 5, 6}}, {lcid::kCcch, {7, 8}}}));
 }
 
+// TS 36.321 Figure 6.1.3.6a-2. The primary's is real, cell 1 has none, cell 2's is virtual and cell 3's is real.
+TEST(Pdu, ReadsAnExtendedHeadroomReport) {
+  const Bytes block = {0x39, 0x06, 0x03, 0x0C, 0x21, 0x35, 0x7F, 0x85, 0x35, 9};
+  PduReader reader(Direction::uplink, block);
+  const Element report = reader.next().value();
+  EXPECT_TRUE(is_power_headroom(report.lcid));
+  EXPECT_EQ(read_power_headroom(report, 0), 10);
+  EXPECT_EQ(read_power_headroom(report, 1), std::nullopt);
+  EXPECT_EQ(read_power_headroom(report, 2), std::nullopt);
+  EXPECT_EQ(read_power_headroom(report, 3), -18);
+  EXPECT_EQ(read_power_headroom(report, 4), std::nullopt);
+  EXPECT_EQ(read_power_headroom({report.lcid, {}}, 0), std::nullopt);
+  EXPECT_EQ(reader.next().value().payload[0], 9);
+}
+
 TEST(Pdu, RefusesWhatIsCutShortOrReserved) {
   for (const Bytes& block : {Bytes{}, Bytes{0x23}, Bytes{0x23, 0x80}, Bytes{0x23, 0x05, 0x1F, 1, 2},
                              Bytes{0x1E, 1, 2}, Bytes{0x2C, 0x03, 1}}) {
@@ -146,7 +161,7 @@ TEST(ControlElement, ActivationHasABitForEachSecondaryCell) {
 TEST(ControlElement, PowerHeadroomStartsAtMinus23) {
   EXPECT_THAT(bytes_of(power_headroom(-22.5F)), ElementsAre(0));
   EXPECT_THAT(bytes_of(power_headroom(0.9F)), ElementsAre(23));
-  EXPECT_EQ(read_power_headroom(element_of(power_headroom(55))), 40);
+  EXPECT_EQ(read_power_headroom(element_of(power_headroom(55)), 0), 40);
 }
 
 TEST(ControlElement, BufferSizesFollowTheTable) {
