@@ -24,7 +24,7 @@ namespace {
 
 using testing::ElementsAre;
 
-constexpr Rnti kRnti = 70;
+constexpr Rnti kDciRnti = 70;
 constexpr std::array kFormats = {DciFormat::f0,  DciFormat::f1, DciFormat::f1a,
                                  DciFormat::f1c, DciFormat::f2, DciFormat::f2a};
 
@@ -74,18 +74,18 @@ TEST(Dci, Format0HasAnIndexInConfiguration0AndADaiElsewhere) {
                 .dmrs_field = 5,
                 .ul_index = 3,
                 .csi_request = true};
-  EXPECT_EQ(pack_dci({.prbs = 25, .tdd = {0}}, kRnti, dci), bits_of("0 0 001001110 10001 1 10 101 11 1 00"));
-  EXPECT_EQ(pack_dci({.prbs = 25, .tdd = {1}}, kRnti, dci), bits_of("0 0 001001110 10001 1 10 101 01 1 00"));
-  EXPECT_EQ(pack_dci({.prbs = 25, .duplex = Duplex::fdd}, kRnti, dci),
+  EXPECT_EQ(pack_dci({.prbs = 25, .tdd = {0}}, kDciRnti, dci), bits_of("0 0 001001110 10001 1 10 101 11 1 00"));
+  EXPECT_EQ(pack_dci({.prbs = 25, .tdd = {1}}, kDciRnti, dci), bits_of("0 0 001001110 10001 1 10 101 01 1 00"));
+  EXPECT_EQ(pack_dci({.prbs = 25, .duplex = Duplex::fdd}, kDciRnti, dci),
             bits_of("0 0 001001110 10001 1 10 101 1 00"));
 }
 
 TEST(Dci, PdcchOrder) {
   const Cell cell{.prbs = 25};
   const Dci order{.order = PdcchOrder{.preamble = 53, .mask = 2}};
-  EXPECT_EQ(pack_dci(cell, kRnti, order), bits_of("1 0 111111111 110101 0010 000000"));
-  EXPECT_EQ(unpack_dci(cell, kRnti, DciFormat::f1a, pack_dci(cell, kRnti, order)), order);
-  EXPECT_FALSE(unpack_dci(cell, kRnti, DciFormat::f1a, bits_of("1 0 111111111 110101 0010 000100")));
+  EXPECT_EQ(pack_dci(cell, kDciRnti, order), bits_of("1 0 111111111 110101 0010 000000"));
+  EXPECT_EQ(unpack_dci(cell, kDciRnti, DciFormat::f1a, pack_dci(cell, kDciRnti, order)), order);
+  EXPECT_FALSE(unpack_dci(cell, kDciRnti, DciFormat::f1a, bits_of("1 0 111111111 110101 0010 000100")));
 }
 
 TEST(Dci, NonsenseIsRejected) {
@@ -94,18 +94,18 @@ TEST(Dci, NonsenseIsRejected) {
     return unpack_dci(cell, rnti, dci.format, pack_dci(cell, rnti, dci)).has_value();
   };
   const Allocation rbgs = allocate_rbgs(25, PrbSet({0, 4}));
-  EXPECT_TRUE(passes(kRnti, {.format = DciFormat::f0, .allocation = allocate_range(25, {0, 8})}));
-  EXPECT_FALSE(passes(kRnti, {.format = DciFormat::f0, .allocation = allocate_range(25, {0, 7})}));
+  EXPECT_TRUE(passes(kDciRnti, {.format = DciFormat::f0, .allocation = allocate_range(25, {0, 8})}));
+  EXPECT_FALSE(passes(kDciRnti, {.format = DciFormat::f0, .allocation = allocate_range(25, {0, 7})}));
   EXPECT_FALSE(passes(kSiRnti, {.format = DciFormat::f0}));
-  EXPECT_FALSE(passes(kRnti, {.allocation = {AllocationType::localized, 325}}));
+  EXPECT_FALSE(passes(kDciRnti, {.allocation = {AllocationType::localized, 325}}));
   EXPECT_FALSE(passes(kSiRnti, {.blocks = {DciBlock{.mcs = 27}, DciBlock{}}}));
-  EXPECT_FALSE(passes(kRnti, {.format = DciFormat::f1, .allocation = {AllocationType::rbgs, 0}}));
+  EXPECT_FALSE(passes(kDciRnti, {.format = DciFormat::f1, .allocation = {AllocationType::rbgs, 0}}));
   EXPECT_FALSE(passes(
-      kRnti, {.format = DciFormat::f2a, .allocation = rbgs, .blocks = {kDisabledBlock, kDisabledBlock}}));
-  EXPECT_TRUE(passes(kRnti, {.format = DciFormat::f2, .allocation = rbgs, .precoding = 2}));
-  EXPECT_FALSE(passes(kRnti, {.format = DciFormat::f2, .allocation = rbgs, .precoding = 3}));
-  EXPECT_FALSE(unpack_dci(cell, kRnti, DciFormat::f0, bits_of("0 0 001001110 10001 1 10 101 01 1 01")));
-  EXPECT_FALSE(unpack_dci(cell, kRnti, DciFormat::f0, Bits::zeros(26)));
+      kDciRnti, {.format = DciFormat::f2a, .allocation = rbgs, .blocks = {kDisabledBlock, kDisabledBlock}}));
+  EXPECT_TRUE(passes(kDciRnti, {.format = DciFormat::f2, .allocation = rbgs, .precoding = 2}));
+  EXPECT_FALSE(passes(kDciRnti, {.format = DciFormat::f2, .allocation = rbgs, .precoding = 3}));
+  EXPECT_FALSE(unpack_dci(cell, kDciRnti, DciFormat::f0, bits_of("0 0 001001110 10001 1 10 101 01 1 01")));
+  EXPECT_FALSE(unpack_dci(cell, kDciRnti, DciFormat::f0, Bits::zeros(26)));
 }
 
 TEST(Dci, WhateverUnpacksPacksAgainAndIsSafeToUse) {
@@ -115,7 +115,7 @@ TEST(Dci, WhateverUnpacksPacksAgainAndIsSafeToUse) {
                     .ports = 2,
                     .tdd = {*rc::gen::element(0, 1)}};
     for (const DciFormat format : kFormats) {
-      for (const Rnti rnti : {kRnti, kSiRnti}) {
+      for (const Rnti rnti : {kDciRnti, kSiRnti}) {
         const Bits bits(*rc::gen::resize(100, rc::gen::arbitrary<uint64_t>()), dci_size(cell, format));
         const auto dci = unpack_dci(cell, rnti, format, bits);
         if (!dci) continue;
@@ -288,7 +288,7 @@ TEST(Allocation, PuschSizes) {
 
 TEST(Assignment, SchemesAndCodewords) {
   const Cell cell{.prbs = 25, .ports = 2};
-  const auto assign = [&](int mode, const Dci& dci, AssignmentContext context = {.rnti = kRnti}) {
+  const auto assign = [&](int mode, const Dci& dci, AssignmentContext context = {.rnti = kDciRnti}) {
     return assignment_of(cell, {.transmission_mode = mode}, dci, context).value();
   };
   Dci dci{.format = DciFormat::f2a,
@@ -309,18 +309,18 @@ TEST(Assignment, SchemesAndCodewords) {
   EXPECT_EQ(assign(4, dci).pdsch.codebook_index, 3);
   EXPECT_EQ(assign(4, dci).blocks[0], 1);
   dci.precoding = 6;  // The second column of [1 1; j -j].
-  EXPECT_EQ(assign(4, dci, {.rnti = kRnti, .reported_pmi = 1, .reported_rank = 2}).pdsch.codebook_index, 3);
+  EXPECT_EQ(assign(4, dci, {.rnti = kDciRnti, .reported_pmi = 1, .reported_rank = 2}).pdsch.codebook_index, 3);
   dci.precoding = 0;
   EXPECT_EQ(assign(4, dci).pdsch.scheme, Scheme::diversity);
   dci.blocks[1].mcs = 31;
-  EXPECT_EQ(assign(4, dci, {.rnti = kRnti, .previous_bits = {8, 4008}}).pdsch.codewords[0].bits, 4008);
+  EXPECT_EQ(assign(4, dci, {.rnti = kDciRnti, .previous_bits = {8, 4008}}).pdsch.codewords[0].bits, 4008);
 }
 
 TEST(Assignment, OnlyAnAdaptiveUeFollowsThePatternInForce) {
   const Cell cell{.tdd = {0, 7}, .eimta = EimtaConfig{5}};
   const Dci dci{.allocation = allocate_range(100, {0, 100}), .blocks = {DciBlock{.mcs = 28}, DciBlock{}}};
   const auto bits = [&](int release, int subframe) {
-    const auto found = assignment_of(cell, {.release = release}, dci, {kRnti, Tti(subframe), Pattern(5)});
+    const auto found = assignment_of(cell, {.release = release}, dci, {kDciRnti, Tti(subframe), Pattern(5)});
     return found ? found->pdsch.codewords[0].bits : 0;
   };
   EXPECT_EQ(bits(12, 6), 75376);
@@ -375,7 +375,7 @@ TEST(Grant, RandomAccessResponse) {
 TEST(Sps, CommandsSurviveTheAir) {
   for (const Cell& cell : {Cell{.ports = 2}, Cell{.prbs = 6, .duplex = Duplex::fdd, .ports = 2}}) {
     const auto command = [&](const Dci& dci) {
-      return sps_command(cell, unpack_dci(cell, kRnti, dci.format, pack_dci(cell, kRnti, dci)).value());
+      return sps_command(cell, unpack_dci(cell, kDciRnti, dci.format, pack_dci(cell, kDciRnti, dci)).value());
     };
     const Allocation range = allocate_range(cell.prbs, {1, 2});
     for (const DciFormat format : {DciFormat::f0, DciFormat::f1a}) {

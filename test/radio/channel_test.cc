@@ -297,9 +297,6 @@ TEST(Fading, KeepsSymbolsApartWithinTheCyclicPrefix) {
   }
 }
 
-constexpr lte::Cell kCell{.prbs = 6};
-constexpr int kSubframe = kCell.samples_per_subframe();
-
 Signal receive(Radio& radio, int64_t time, int samples = kSubframe) {
   Signal signal(samples);
   const Reception reception = radio.receive(time, out(signal));

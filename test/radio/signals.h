@@ -9,10 +9,14 @@
 #include <string>
 #include <vector>
 
+#include "lte/cell.h"
 #include "radio/buffers.h"
 #include "radio/channel.h"
 
 namespace ebb::radio {
+
+inline constexpr lte::Cell kCell{.prbs = 6};
+inline constexpr int kSubframe = kCell.samples_per_subframe();
 
 using Signal = std::vector<Sample>;
 

@@ -14,7 +14,6 @@ using testing::HasSubstr;
 using testing::ThrowsMessage;
 using Span = test::Bench::Burst;
 
-constexpr int kSubframe = 1920;
 constexpr double kTone = 100e3;
 
 // These only build text; UHD never sees it.

@@ -15,9 +15,6 @@ namespace {
 using testing::HasSubstr;
 using testing::ThrowsMessage;
 
-constexpr int kSubframe = 1920;
-constexpr lte::Cell kCell{.prbs = 6};
-
 ZmqSettings zmq_settings(int timeout_ms = 60'000) {
   return {.bind = test::own_address(), .peer = test::own_address(), .ues = 2, .timeout_ms = timeout_ms};
 }

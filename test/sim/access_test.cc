@@ -7,7 +7,7 @@ namespace {
 
 using testing::ElementsAre;
 
-constexpr auto kCell = R"(
+constexpr auto kAccessCell = R"(
 cells: [{bandwidth_mhz: 3}]
 ues: [{traffic: {dl: {mbps: 0.2}, ul: {mbps: 0.1}}}]
 )";
@@ -34,7 +34,7 @@ TEST(Access, EveryPreambleFormatLetsAUeIn) {
                                         set("cells.0.prach.config_index", index),
                                         "cells.0.prach.root_sequence=22", "ues.0.traffic.ul=full"};
     if (duplex == std::string("tdd")) changes.emplace_back("cells.0.tdd.config=0");
-    Lab lab(kCell, changes);
+    Lab lab(kAccessCell, changes);
     expect_clean(lab.run(200));
     ASSERT_EQ(lab.log.preambles.size(), 1);
     EXPECT_EQ(lab.log.preambles[0].tti.subframe(), subframe);
@@ -42,7 +42,8 @@ TEST(Access, EveryPreambleFormatLetsAUeIn) {
 }
 
 TEST(Access, UesThatPickOnePreambleAreToldApart) {
-  const sim::Summary summary = Lab(kCell, {"cells.0.rach.contention_preambles=4", "ues.0.count=8"}).run(900);
+  const sim::Summary summary =
+      Lab(kAccessCell, {"cells.0.rach.contention_preambles=4", "ues.0.count=8"}).run(900);
   EXPECT_GT(summary.findings->mishaps.contentions, 0);
   EXPECT_EQ(values(summary.ues, [](const auto& ue) { return ue.at_enb.rnti; }).size(), 8);
   EXPECT_EQ(summary.mac.ues, 8);
@@ -52,7 +53,7 @@ TEST(Access, UesThatPickOnePreambleAreToldApart) {
 
 TEST(SlowAccess, ACrowdIsToldToBackOffAndGetsIn) {
   const sim::Summary summary =
-      Lab(kCell, {"cells.0.bandwidth_mhz=1.4", "ues.0={count: 24, rx_antennas: 1, traffic: {dl: none}}"})
+      Lab(kAccessCell, {"cells.0.bandwidth_mhz=1.4", "ues.0={count: 24, rx_antennas: 1, traffic: {dl: none}}"})
           .run(1500);
   EXPECT_GT(summary.mac.backoffs, 0);
   EXPECT_EQ(count(summary.ues, [](const auto& ue) { return ue.at_enb.connected; }), 24);
@@ -61,7 +62,7 @@ TEST(SlowAccess, ACrowdIsToldToBackOffAndGetsIn) {
 TEST(Access, ANarrowCellThatDownloadsStillLetsUesIn) {
   for (const std::string special_subframe : {"4", "7"}) {
     const sim::Summary summary =
-        Lab(kCell,
+        Lab(kAccessCell,
             {"cells.0={bandwidth_mhz: 1.4, tdd: {config: 0}, eimta: {dl_reference: 5}}",
              "cells.0.tdd.special_subframe=" + special_subframe, "ues.0={count: 3, traffic: {dl: full}}"})
             .run(1000);
@@ -71,8 +72,8 @@ TEST(Access, ANarrowCellThatDownloadsStillLetsUesIn) {
 
 TEST(SlowAccess, SixteenUesOnEvaAllConnectAndCarryData) {
   const sim::Summary summary =
-      Lab(kCell, {"cells.0.bandwidth_mhz=5",
-                  "ues.0={count: 16, channel: {model: eva, snr_db: 15}, traffic: {dl: full, ul: full}}"})
+      Lab(kAccessCell, {"cells.0.bandwidth_mhz=5",
+                        "ues.0={count: 16, channel: {model: eva, snr_db: 15}, traffic: {dl: full, ul: full}}"})
           .measure(1500, 500);
   for (const sim::UeSummary& ue : summary.ues) {
     EXPECT_TRUE(ue.at_enb.connected);
@@ -84,7 +85,7 @@ TEST(SlowAccess, SixteenUesOnEvaAllConnectAndCarryData) {
 }
 
 TEST(Access, AUeBeyondTheLimitIsTurnedAwayUntilThereIsRoom) {
-  Lab lab(kCell, {"mac.max_ues=1", "ues.0.presence.stay_ms=300", "ues.1={presence: {start_ms: 100}}"});
+  Lab lab(kAccessCell, {"mac.max_ues=1", "ues.0.presence.stay_ms=300", "ues.1={presence: {start_ms: 100}}"});
   const sim::Summary full = lab.run(300);
   EXPECT_EQ(full.mac.rejected, 1);
   EXPECT_EQ(full.ues[1].at_ue->rejections, 1);
@@ -95,8 +96,8 @@ TEST(Access, AUeBeyondTheLimitIsTurnedAwayUntilThereIsRoom) {
 
 TEST(Access, UesThatComeAndGoLeaveNothingBehind) {
   // With no spare place, each arrival needs the resources of a departure.
-  Lab lab(kCell, {"mac.max_ues=3", "ues.0.count=3", "ues.0.presence={stay_ms: 80, absence_ms: 60}",
-                  "ues.0.traffic={dl: full, ul: {mbps: 0.1}}"});
+  Lab lab(kAccessCell, {"mac.max_ues=3", "ues.0.count=3", "ues.0.presence={stay_ms: 80, absence_ms: 60}",
+                        "ues.0.traffic={dl: full, ul: {mbps: 0.1}}"});
   const sim::Summary summary = lab.run(1500);
   EXPECT_EQ(summary.mac.rejected, 0);
   EXPECT_EQ(summary.mac.admitted - summary.mac.released, summary.mac.ues);
@@ -107,8 +108,8 @@ TEST(Access, UesThatComeAndGoLeaveNothingBehind) {
 }
 
 TEST(Access, AUeThatFallsSilentIsReleased) {
-  Lab lab(kCell, {"mac.link_timeout_ms=200", "ues.0.presence={stay_ms: 100, goodbye: false}",
-                  "ues.0.traffic.dl=full"});
+  Lab lab(kAccessCell, {"mac.link_timeout_ms=200", "ues.0.presence={stay_ms: 100, goodbye: false}",
+                        "ues.0.traffic.dl=full"});
   EXPECT_EQ(lab.run(250).mac.ues, 1);
   const sim::Summary summary = lab.run(450);
   EXPECT_EQ(summary.ues[0].at_enb.links_lost, 1);
@@ -118,8 +119,8 @@ TEST(Access, AUeThatFallsSilentIsReleased) {
 }
 
 TEST(Access, APdcchOrderWakesAUeWhoseTimingHasLapsed) {
-  Lab lab(kCell, {"cells.0.bandwidth_mhz=1.4", "mac.time_alignment_ms=500",
-                  "ues.0.traffic={dl: {mbps: 0.001, packet_bytes: 150}, ul: none}"});
+  Lab lab(kAccessCell, {"cells.0.bandwidth_mhz=1.4", "mac.time_alignment_ms=500",
+                        "ues.0.traffic={dl: {mbps: 0.001, packet_bytes: 150}, ul: none}"});
   const sim::Summary summary = lab.run(3000);
   const sim::UeSummary& ue = summary.ues[0];
   EXPECT_GT(summary.mac.pdcch_orders, 0);
@@ -130,8 +131,8 @@ TEST(Access, APdcchOrderWakesAUeWhoseTimingHasLapsed) {
 }
 
 TEST(Access, AUeWithLapsedTimingAndDataOfItsOwnComesBackByItself) {
-  Lab lab(kCell, {"cells.0.bandwidth_mhz=1.4", "mac.time_alignment_ms=500",
-                  "ues.0.traffic={dl: none, ul: {mbps: 0.001, packet_bytes: 150}}"});
+  Lab lab(kAccessCell, {"cells.0.bandwidth_mhz=1.4", "mac.time_alignment_ms=500",
+                        "ues.0.traffic={dl: none, ul: {mbps: 0.001, packet_bytes: 150}}"});
   const sim::Summary summary = lab.run(3000);
   EXPECT_GT(lab.log.preambles.size(), 1);
   EXPECT_EQ(summary.mac.admitted, 1);
@@ -139,8 +140,8 @@ TEST(Access, AUeWithLapsedTimingAndDataOfItsOwnComesBackByItself) {
 }
 
 TEST(Access, AnIdleUeIsPagedForItsData) {
-  Lab lab(kCell, {"ues.0.presence.wait_for_page=true",
-                  "ues.1={presence: {wait_for_page: true}, traffic: {dl: none}}"});
+  Lab lab(kAccessCell, {"ues.0.presence.wait_for_page=true",
+                        "ues.1={presence: {wait_for_page: true}, traffic: {dl: none}}"});
   const sim::Summary summary = lab.run(800);
   ASSERT_FALSE(sent_to(lab.log, lte::kPagingRnti).empty());
   EXPECT_GT(lab.log.preambles.at(0).tti, sent_to(lab.log, lte::kPagingRnti)[0].tti);
@@ -150,7 +151,7 @@ TEST(Access, AnIdleUeIsPagedForItsData) {
 }
 
 TEST(Access, SystemInformationKeepsItsSchedule) {
-  Lab lab(kCell, {"cells.0.si={window_ms: 10, period_frames: 8, messages: 2}"});
+  Lab lab(kAccessCell, {"cells.0.si={window_ms: 10, period_frames: 8, messages: 2}"});
   const sim::Summary summary = lab.run(400);
   // TS 36.331 §5.2.1.2 and §5.2.3: SIB1 in subframe 5 of even frames, and one window after another.
   std::set<int64_t> sib1;
@@ -169,8 +170,8 @@ TEST(Access, SystemInformationKeepsItsSchedule) {
 }
 
 TEST(Access, TimingAdvanceBringsADistantUeInTime) {
-  Lab lab(kCell, {"cells.0.prach.zero_correlation_zone=12", "ues.0.channel.delay_us=40",
-                  "ues.0.traffic.ul=full", "ues.1={traffic: {dl: none, ul: full}}"});
+  Lab lab(kAccessCell, {"cells.0.prach.zero_correlation_zone=12", "ues.0.channel.delay_us=40",
+                        "ues.0.traffic.ul=full", "ues.1={traffic: {dl: none, ul: full}}"});
   lab.run(200);
   // There and back is 2458 Ts.
   EXPECT_THAT(values(lab.log.preambles, [](const auto& found) { return found.timing_advance; }),
@@ -182,7 +183,7 @@ TEST(Access, TimingAdvanceBringsADistantUeInTime) {
 TEST(Access, AUeWithAPoorOscillatorConnects) {
   for (const int offset_hz : {-9000, 400, 9000}) {
     SCOPED_TRACE(offset_hz);
-    expect_clean(Lab(kCell, {set("ues.0.channel.frequency_offset_hz", offset_hz)}).run(300));
+    expect_clean(Lab(kAccessCell, {set("ues.0.channel.frequency_offset_hz", offset_hz)}).run(300));
   }
 }
 

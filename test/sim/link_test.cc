@@ -5,7 +5,7 @@
 namespace ebb::test {
 namespace {
 
-constexpr auto kCell = R"(
+constexpr auto kLinkCell = R"(
 cells: [{bandwidth_mhz: 3}]
 ues: [{traffic: {dl: full, ul: full}}]
 )";
@@ -15,7 +15,7 @@ TEST(Link, TheMcsFollowsTheSnr) {
   for (const int snr_db : {0, 8, 16, 24}) {
     SCOPED_TRACE(snr_db);
     const sim::UeSummary ue =
-        Lab(kCell, {set("ues.0.channel.snr_db", snr_db), "ues.0.rx_antennas=1"}).measure(300).ues[0];
+        Lab(kLinkCell, {set("ues.0.channel.snr_db", snr_db), "ues.0.rx_antennas=1"}).measure(300).ues[0];
     EXPECT_GT(ue.at_enb.mac.cqi, last.at_enb.mac.cqi);
     EXPECT_GT(ue.dl.account.delivered_bits, last.dl.account.delivered_bits);
     EXPECT_GT(ue.ul.account.delivered_bits, last.ul.account.delivered_bits);
@@ -30,9 +30,9 @@ TEST(SlowLink, TheOuterLoopHoldsTheErrorRateOnEveryFadingModel) {
        {std::tuple{"epa", 5, 0.1}, {"eva", 70, 0.25}, {"etu", 300, 0.1}}) {
     SCOPED_TRACE(model);
     const sim::Summary summary =
-        Lab(kCell, {std::string("ues.0.channel={snr_db: 14, correlation: medium, model: ") + model + "}",
-                    set("ues.0.channel.doppler_hz", doppler_hz), "cells.0.rx_antennas=2",
-                    "mac.target_bler=" + std::to_string(target)})
+        Lab(kLinkCell, {std::string("ues.0.channel={snr_db: 14, correlation: medium, model: ") + model + "}",
+                        set("ues.0.channel.doppler_hz", doppler_hz), "cells.0.rx_antennas=2",
+                        "mac.target_bler=" + std::to_string(target)})
             .measure(2000, 600);
     EXPECT_NEAR(summary.dl.account.bler(), target, 0.05);
     EXPECT_NEAR(summary.ul.account.bler(), target, 0.05);
@@ -41,7 +41,7 @@ TEST(SlowLink, TheOuterLoopHoldsTheErrorRateOnEveryFadingModel) {
 
 TEST(Link, HarqCombinesWhatOneTransmissionCannotCarry) {
   const sim::Summary summary =
-      Lab(kCell, {"mac={dl_mcs: 20, ul_mcs: 20}", "ues.0.channel.snr_db=9", "ues.0.rx_antennas=1"})
+      Lab(kLinkCell, {"mac={dl_mcs: 20, ul_mcs: 20}", "ues.0.channel.snr_db=9", "ues.0.rx_antennas=1"})
           .measure(300);
   for (const sim::Account& account : {summary.dl.account, summary.ul.account}) {
     EXPECT_GT(account.bler(), 0.9);
@@ -53,8 +53,8 @@ TEST(Link, HarqCombinesWhatOneTransmissionCannotCarry) {
 TEST(Link, PowerControlSteersEachChannelToItsTarget) {
   for (const auto& [snr_db, pusch, pucch] : {std::tuple{30, 18, 12}, {12, 18, 18}}) {
     const sim::Summary summary =
-        Lab(kCell, {set("mac.pusch_snr_db", pusch), set("mac.pucch_snr_db", pucch),
-                    set("ues.0.channel.snr_db", snr_db), set("ues.1.channel.snr_db", snr_db)})
+        Lab(kLinkCell, {set("mac.pusch_snr_db", pusch), set("mac.pucch_snr_db", pucch),
+                        set("ues.0.channel.snr_db", snr_db), set("ues.1.channel.snr_db", snr_db)})
             .measure(100, 500);
     EXPECT_NEAR(summary.ues[0].at_enb.mac.pusch_snr_db, pusch, 1.5);
     EXPECT_NEAR(summary.ues[1].at_enb.mac.pucch_snr_db, pucch, 2);
@@ -63,7 +63,7 @@ TEST(Link, PowerControlSteersEachChannelToItsTarget) {
 
 TEST(Link, AUeShortOfPowerIsGivenFewerPrbs) {
   const auto widest = [](int headroom_db) {
-    Lab lab(kCell,
+    Lab lab(kLinkCell,
             {"cells.0.bandwidth_mhz=5", "ues.0.channel.snr_db=6", set("ues.0.power_headroom_db", headroom_db)});
     EXPECT_LT(lab.measure(200, 400).ul.account.bler(), 0.25);
     return *values(lab.log.puschs, [](const auto& pusch) { return pusch.pusch.prbs.count; }).rbegin();
@@ -72,7 +72,7 @@ TEST(Link, AUeShortOfPowerIsGivenFewerPrbs) {
 }
 
 TEST(Link, ASchedulingRequestFetchesASmallGrant) {
-  Lab lab(kCell, {"ues.0.traffic={dl: none, ul: {mbps: 0.016}}"});
+  Lab lab(kLinkCell, {"ues.0.traffic={dl: none, ul: {mbps: 0.016}}"});
   const sim::Summary summary = lab.measure(600);
   EXPECT_GE(count(lab.log.pucchs, [](const auto& control) { return control.carries_sr; }), 5);
   EXPECT_GE(summary.ul.received.delivered_bytes, 6 * 200);
@@ -81,7 +81,7 @@ TEST(Link, ASchedulingRequestFetchesASmallGrant) {
 }
 
 TEST(Link, ChannelReportsGoOnPucchAndOnRequestOnPusch) {
-  Lab lab(kCell,
+  Lab lab(kLinkCell,
           {"cells.0={bandwidth_mhz: 5, ports: 2}", "ues.0.transmission_mode=4", "ues.1.transmission_mode=4"});
   const sim::Summary summary = lab.measure(300);
   EXPECT_THAT(
@@ -101,7 +101,8 @@ TEST(Link, SoundingsAreHeardInUpptsAndBesideShortenedChannels) {
   for (const std::string change : {"cells.0.srs={}", "cells.0.srs.subframe_config=7",
                                    "cells.0={bandwidth_mhz: 5, duplex: fdd, srs: {}}"}) {
     SCOPED_TRACE(change);
-    Lab lab(kCell, {"cells.0.bandwidth_mhz=5", "ues.0.channel.snr_db=20", "ues.1.channel.snr_db=20", change});
+    Lab lab(kLinkCell,
+            {"cells.0.bandwidth_mhz=5", "ues.0.channel.snr_db=20", "ues.1.channel.snr_db=20", change});
     expect_clean(lab.measure(200));
     ASSERT_GT(lab.log.soundings.size(), 4);
     for (const lte::SrsResult& result : lab.log.soundings) EXPECT_NEAR(result.link.snr_db, 20, 3);
@@ -115,7 +116,7 @@ TEST(Link, SoundingsAreHeardInUpptsAndBesideShortenedChannels) {
 
 TEST(SlowScheduling, FrequencySelectiveAllocationGainsInBothDirections) {
   const auto run = [](const std::string& selective) {
-    return Lab(kCell,
+    return Lab(kLinkCell,
                {"cells.0={bandwidth_mhz: 5, srs: {}}", "mac.frequency_selective=" + selective, "ues.0.count=6",
                 "ues.0.rx_antennas=1", "ues.0.channel={model: etu, snr_db: 8, doppler_hz: 1}"})
         .measure(1000, 400);
@@ -128,7 +129,8 @@ TEST(SlowScheduling, FrequencySelectiveAllocationGainsInBothDirections) {
 
 TEST(Scheduling, ThePolicySharesOutANearAndAFarUe) {
   const auto run = [](const std::string& policy) {
-    return Lab(kCell, {"mac.policy=" + policy, "ues.1={channel: {snr_db: 5}, traffic: {dl: full, ul: full}}"})
+    return Lab(kLinkCell,
+               {"mac.policy=" + policy, "ues.1={channel: {snr_db: 5}, traffic: {dl: full, ul: full}}"})
         .measure(400, 250);
   };
   const sim::Summary fair = run("proportional_fair");
@@ -145,8 +147,8 @@ TEST(Scheduling, ThePolicySharesOutANearAndAFarUe) {
 
 TEST(Scheduling, PacketsAndFilesArriveAtTheirOfferedRates) {
   const sim::Summary summary =
-      Lab(kCell, {"ues.0.traffic={dl: {mbps: 1}, ul: {mbps: 0.5}}",
-                  "ues.1.traffic={dl: {files_per_s: 10, file_kb: 10}, ul: {files_per_s: 10, file_kb: 4}}"})
+      Lab(kLinkCell, {"ues.0.traffic={dl: {mbps: 1}, ul: {mbps: 0.5}}",
+                      "ues.1.traffic={dl: {files_per_s: 10, file_kb: 10}, ul: {files_per_s: 10, file_kb: 4}}"})
           .run(1000);
   expect_clean(summary);
   EXPECT_NEAR(static_cast<double>(summary.ues[0].dl.received.delivered_bytes), 125000, 15000);
@@ -157,7 +159,7 @@ TEST(Scheduling, PacketsAndFilesArriveAtTheirOfferedRates) {
 }
 
 TEST(Scheduling, AGuaranteedRateSurvivesAChannelOfHigherPriority) {
-  Lab lab(kCell, {R"(ues.0.traffic=[{dl: full, ul: full, priority: 2, group: 1},
+  Lab lab(kLinkCell, {R"(ues.0.traffic=[{dl: full, ul: full, priority: 2, group: 1},
                                     {dl: full, ul: full, priority: 5, group: 2, guaranteed_kbps: 400},
                                     {dl: full, ul: full, priority: 9, group: 3}])"});
   lab.run(1000);
@@ -176,7 +178,7 @@ TEST(Scheduling, SpsCarriesVoiceWithoutDcis) {
   for (const std::string cell :
        {"tdd: {config: 0}", "tdd: {config: 1}", "tdd: {config: 2}", "duplex: fdd", "eimta: {}"}) {
     SCOPED_TRACE(cell);
-    Lab lab(kCell,
+    Lab lab(kLinkCell,
             {"cells.0={bandwidth_mhz: 3, " + cell + "}", "ues.0.dl_sps={}", "ues.0.ul_sps={}",
              "ues.0.traffic={dl: {mbps: 0.016, packet_bytes: 40}, ul: {mbps: 0.016, packet_bytes: 40}}"});
     expect_clean(lab.measure(400, 200));
@@ -190,7 +192,7 @@ TEST(Scheduling, SpsCarriesVoiceWithoutDcis) {
 TEST(Scheduling, SpsLeavesANarrowCellOpenToOthers) {
   for (int config = 0; config < 7; ++config) {
     SCOPED_TRACE(config);
-    Lab lab(kCell,
+    Lab lab(kLinkCell,
             {"cells.0={bandwidth_mhz: 1.4, tdd: {special_subframe: 4, config: " + std::to_string(config) + "}}",
              "ues.0={ul_sps: {}, traffic: {dl: none, ul: {mbps: 0.016, packet_bytes: 40}}}",
              "ues.1={count: 4, presence: {start_ms: 300}, traffic: {dl: none, ul: none}}"},
@@ -203,8 +205,8 @@ TEST(Scheduling, SpsKeepsItsPlaceAmongDynamicAssignments) {
   for (const std::string mode : {"bundling", "multiplexing", "format3"}) {
     for (const std::string uplink : {"none", "full"}) {
       SCOPED_TRACE(testing::Message() << mode << ' ' << uplink);
-      Lab lab(kCell, {"cells.0.tdd.config=2", "cells.0.ports=2", "ues.0.transmission_mode=3", "ues.0.dl_sps={}",
-                      "ues.0.ack_mode=" + mode, "ues.0.traffic.ul=" + uplink});
+      Lab lab(kLinkCell, {"cells.0.tdd.config=2", "cells.0.ports=2", "ues.0.transmission_mode=3",
+                          "ues.0.dl_sps={}", "ues.0.ack_mode=" + mode, "ues.0.traffic.ul=" + uplink});
       const sim::Summary summary = lab.measure(200);
       expect_clean(summary);
       EXPECT_GT(count(lab.log.pdschs, [](const auto& pdsch) { return !pdsch.note->cces; }), 5);
@@ -215,8 +217,8 @@ TEST(Scheduling, SpsKeepsItsPlaceAmongDynamicAssignments) {
 
 TEST(Scheduling, DrxTradesDelayForSleep) {
   const std::string light = "ues.0.traffic={dl: {mbps: 0.011}, ul: none}";
-  const sim::UeSummary awake = Lab(kCell, {light}).measure(800).ues[0];
-  const sim::Summary summary = Lab(kCell, {light, "ues.0.drx={cycle_ms: 80}"}).measure(800);
+  const sim::UeSummary awake = Lab(kLinkCell, {light}).measure(800).ues[0];
+  const sim::Summary summary = Lab(kLinkCell, {light, "ues.0.drx={cycle_ms: 80}"}).measure(800);
   const sim::UeSummary& dozing = summary.ues[0];
   expect_clean(summary);
   EXPECT_EQ(awake.at_ue->asleep_subframes, 0);

@@ -13,6 +13,8 @@ namespace ebb::test {
 
 inline constexpr lte::Rnti kRnti = 0x4601;
 inline constexpr int kDciBits = 27;
+inline constexpr auto kDownlink = lte::SubframeKind::downlink;
+inline constexpr std::complex<float> kJ(0, 1);
 
 /// Repeatable random numbers (SplitMix64).
 class Dice {

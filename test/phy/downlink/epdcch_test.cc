@@ -21,7 +21,6 @@ using namespace phy;
 using lte::CyclicPrefix;
 using lte::EpdcchType;
 
-constexpr auto kDownlink = lte::SubframeKind::downlink;
 constexpr std::array kTypes = {EpdcchType::localized, EpdcchType::distributed};
 constexpr std::array kSizes = {2, 4, 8};
 

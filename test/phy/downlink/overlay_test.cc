@@ -13,9 +13,6 @@ namespace {
 using namespace phy;
 using lte::CyclicPrefix;
 
-constexpr auto kDownlink = lte::SubframeKind::downlink;
-constexpr Complex kJ(0, 1);
-
 lte::Cell overlay_cell(CyclicPrefix prefix, float boost_db, int ports = 1) {
   return {.pci = 0,
           .prbs = 15,

@@ -17,8 +17,6 @@ namespace {
 using namespace phy;
 using radio::ChannelModel;
 
-constexpr auto kDownlink = lte::SubframeKind::downlink;
-
 constexpr lte::Cell fdd_cell(int prbs, int ports = 1) {
   return {.pci = 77, .prbs = prbs, .duplex = lte::Duplex::fdd, .ports = ports};
 }

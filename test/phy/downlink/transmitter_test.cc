@@ -26,8 +26,6 @@ namespace {
 using namespace phy;
 using lte::Scheme;
 
-constexpr Complex kJ(0, 1);
-
 Waveform transmit(DownlinkTransmitter& transmitter, const lte::Cell& cell,
                   const lte::DownlinkRequest& request) {
   Waveform samples(cell.ports, Waveform::value_type(cell.samples_per_subframe(), NAN));
