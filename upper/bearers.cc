@@ -7,12 +7,8 @@ constexpr int kDrbIdentity = 1;
 
 }  // namespace
 
-Bearers::Bearers(bool acknowledged) {
-  if (acknowledged) {
-    am_.emplace(rlc::kDrbMemory, rlc::kDrbAmConfig);
-  } else {
-    um_.emplace(rlc::kDrbMemory);
-  }
+Bearers::Bearers(bool um_offered) {
+  if (um_offered) um_.emplace(rlc::kDrbMemory);
 }
 
 void Bearers::reset() {
@@ -21,8 +17,9 @@ void Bearers::reset() {
     srb->rlc.reset();
   }
   drb_.reset();
-  if (am_) am_->reset(rlc::kDrbAmConfig);
+  am_.reset(rlc::kDrbAmConfig);
   if (um_) um_->reset();
+  keys_ = {};
   all_open_ = false;
 }
 
@@ -33,12 +30,17 @@ void Bearers::set_keys(const security::RadioKeys& keys) {
     srb2_.pdcp.start_integrity(direction);
     srb2_.pdcp.start_ciphering(direction);
   }
-  drb_.reset(kDrbIdentity, am_ ? pdcp::RlcMode::am : pdcp::RlcMode::um, keys);
+  keys_ = keys;
+}
+
+void Bearers::prepare_drb(bool ue_has_um) {
+  uses_um_ = um_ && ue_has_um;
+  drb_.reset(kDrbIdentity, uses_um_ ? pdcp::RlcMode::um : pdcp::RlcMode::am, keys_);
 }
 
 rrc::Drb Bearers::describe(int eps_bearer) const {
   rrc::Drb drb{eps_bearer, kDrbIdentity, kDrb, rlc::kDrbAmConfig};
-  if (um_) drb.rlc = rlc::UmConfig{};
+  if (uses_um_) drb.rlc = rlc::UmConfig{};
   return drb;
 }
 
@@ -47,9 +49,9 @@ rlc::Entity* Bearers::rlc(int lcid) {
   if (!all_open_) return nullptr;
   if (lcid == kSrb2.lcid) return &srb2_.rlc;
   if (lcid != kDrb.lcid) return nullptr;
-  return am_ ? static_cast<rlc::Entity*>(&*am_) : &*um_;
+  return um_ && uses_um_ ? static_cast<rlc::Entity*>(&*um_) : &am_;
 }
 
-bool Bearers::failed() const { return srb1_.rlc.failed() || srb2_.rlc.failed() || (am_ && am_->failed()); }
+bool Bearers::failed() const { return srb1_.rlc.failed() || srb2_.rlc.failed() || am_.failed(); }
 
 }  // namespace ebb::upper

@@ -24,13 +24,15 @@ class Bearers {
     rlc::Am rlc{rlc::kSrbMemory};
   };
 
-  /// `acknowledged` is the data bearer's RLC mode.
-  explicit Bearers(bool acknowledged);
+  /// Sets memory aside for unacknowledged mode only if it is offered.
+  explicit Bearers(bool um_offered);
 
   /// Forgets all data and keys, and leaves only SRB1 open.
   void reset();
-  /// Keys all three. SRB1's protection starts by its PDCP's own calls.
+  /// SRB1's protection starts by its PDCP's own calls.
   void set_keys(const security::RadioKeys& keys);
+  /// Keys the data bearer, and puts it in unacknowledged mode if that is offered and the UE has it.
+  void prepare_drb(bool ue_has_um);
   /// Opens SRB2 and the data bearer, which are protected from their first PDU.
   void open_all() { all_open_ = true; }
   /// The data bearer, as the UE is to set up its end.
@@ -47,8 +49,10 @@ class Bearers {
   Signalling srb1_{kSrb1.lcid};
   Signalling srb2_{kSrb2.lcid};
   pdcp::Drb drb_{pdcp::Direction::downlink};
-  std::optional<rlc::Am> am_;  // One of these two.
+  rlc::Am am_{rlc::kDrbMemory, rlc::kDrbAmConfig};
   std::optional<rlc::Um> um_;
+  security::RadioKeys keys_;
+  bool uses_um_ = false;
   bool all_open_ = false;
 };
 

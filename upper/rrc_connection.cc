@@ -38,7 +38,7 @@ lte::UeProfile RrcConnection::first_profile(const RrcContext& context) {
 }
 
 RrcConnection::RrcConnection(RrcContext& context, int slot)
-    : context_(context), id_{slot}, bearers_(context.settings.acknowledged) {}
+    : context_(context), id_{slot}, bearers_(!context.settings.acknowledged) {}
 
 void RrcConnection::open(lte::Rnti rnti, std::optional<STmsi> s_tmsi) {
   ++id_.serial;
@@ -198,7 +198,9 @@ void RrcConnection::on_security_complete(std::span<const uint8_t> pdu) {
 }
 
 void RrcConnection::reconfigure(const std::optional<rrc::Capabilities>& capabilities) {
-  const std::optional<lte::UeConfig> config = capabilities ? find_room(*capabilities) : std::nullopt;
+  if (!capabilities) return fail();
+  bearers_.prepare_drb(capabilities->in(context_.cells[0]).has(rrc::Feature::rlc_um));
+  const std::optional<lte::UeConfig> config = find_room(*capabilities);
   std::optional<rrc::Reconfiguration> message =
       config ? rrc::reconfiguration(context_.cells, context_.settings.broadcast, *config,
                                     bearers_.describe(eps_bearer_))

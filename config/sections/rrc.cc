@@ -56,7 +56,7 @@ void declare_rrc(Key& parent, upper::Settings& settings) {
   declare_offer(key, settings.offer);
   key.value("ul_qam64", settings.broadcast.ul_qam64, boolean(), "64QAM in the uplink.");
   key.value("rlc", settings.acknowledged, one_of<bool>({{"am", true}, {"um", false}}),
-            "The RLC mode of the default bearer.");
+            "The RLC mode of the default bearer. A UE that lacks um gets am.");
   key.value("inactivity_ms", settings.inactivity_ms, optional(whole(100, 86'400'000)),
             "A UE with no packet for this long is sent to idle; with null, never.");
   key.value("cell_identity", settings.broadcast.cell_identity, whole(0, (1 << 28) - 1), "As SIB1 has it.");
