@@ -39,13 +39,15 @@ ebb_tests(mac ebb_mac)
 ebb_tests(radio ebb_radio ebb_phy simulated_usrp PkgConfig::ZMQ)
 ebb_tests(traffic ebb_traffic)
 ebb_tests(upper ebb_upper)
-ebb_tests(upper/bearer ebb_upper_pdcp)
+ebb_tests(upper/bearer ebb_upper_pdcp ebb_lte)
 ebb_tests(upper/core ebb_upper_core)
 ebb_tests(upper/rrc ebb_upper)
 ebb_tests(enb ebb_enb)
 ebb_tests(ue ebb_ue)
 ebb_tests(sim ebb_sim ebb_config)
 ebb_tests(run ebb_sim ebb_config simulated_usrp)
+
+add_subdirectory(fuzz)
 
 # The real binary, as a user runs it.
 add_test(NAME command_line COMMAND ${PYTHON} -B -m unittest discover -p *_test.py
