@@ -8,6 +8,9 @@
 
 namespace ebb::enb {
 
+template <class Format>
+class Spool;
+
 /// Writes the trace, one JSON object a line (docs/sim.md). Events leave through a bounded queue to a thread of
 /// its own. When the queue is full, lockstep waits and real time drops the event. Any thread may add one.
 class Trace final : public Observer {
@@ -27,8 +30,8 @@ class Trace final : public Observer {
   int64_t dropped() const;
 
  private:
-  class Writer;
-  std::unique_ptr<Writer> writer_;
+  struct Format;
+  std::unique_ptr<Spool<Format>> spool_;
 };
 
 }  // namespace ebb::enb

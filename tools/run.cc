@@ -3,6 +3,7 @@
 #include <deque>
 #include <stdexcept>
 
+#include "enb/pcap.h"
 #include "enb/trace.h"
 #include "radio/recorder.h"
 #include "sim/live_cell.h"
@@ -29,6 +30,7 @@ void log_events(sim::LiveCell& cell) {
 struct Losses {
   radio::Counters radio{};
   int64_t trace_events = 0;
+  int64_t pcap_frames = 0;
   int64_t recorded_samples = 0;
 };
 
@@ -36,6 +38,8 @@ void print(const sim::Summary& summary, const Losses& losses, bool json) {
   warn_of_faults(summary);
   if (losses.trace_events > 0)
     warn(fmt::format("the disk was too slow: the trace lacks {} events", losses.trace_events));
+  if (losses.pcap_frames > 0)
+    warn(fmt::format("the disk was too slow: the capture lacks {} frames", losses.pcap_frames));
   if (losses.recorded_samples > 0) {
     warn(fmt::format("the disk was too slow: {} samples were recorded as silence", losses.recorded_samples));
   }
@@ -43,6 +47,7 @@ void print(const sim::Summary& summary, const Losses& losses, bool json) {
     return print_json(summary_json(summary)
                           .set("radio", counters_json(losses.radio))
                           .set("dropped_trace_events", losses.trace_events)
+                          .set("dropped_pcap_frames", losses.pcap_frames)
                           .set("dropped_recorded_samples", losses.recorded_samples));
   }
   const std::string faults = counters_text(losses.radio);
@@ -51,6 +56,7 @@ void print(const sim::Summary& summary, const Losses& losses, bool json) {
 
 ExitStatus run(CommandLine& line) {
   std::string trace_path;
+  std::string pcap_path;
   std::string record;
   bool json = false;
   sim::LiveCell::Options options;
@@ -59,6 +65,7 @@ ExitStatus run(CommandLine& line) {
   const Duration duration(line);
   line.option("--threads", options.threads, "That do the PHY and the MAC; 0 for one a core", 0, 256);
   line.option("--trace", trace_path, "Write every grant and acknowledgement as JSON Lines", "F.jsonl");
+  line.option("--pcap", pcap_path, "Write every transport block for Wireshark", "F.pcap");
   line.option("--record", record, "Record the eNB's samples in SigMF, as NAME-dl and NAME-ul", "NAME");
   line.json_flag(json);
   line.parse();
@@ -68,6 +75,7 @@ ExitStatus run(CommandLine& line) {
   files.add_radio(scenario.radio, scenario.cells.size());
   files.add_record(record, scenario.cells.size());
   files.add_output("--trace", trace_path);
+  files.add_output("--pcap", pcap_path);
   const bool deadlines = sim::has_deadlines(scenario.radio);
   options.timing = deadlines ? enb::Timing::real_time : enb::Timing::lockstep;
 
@@ -77,6 +85,8 @@ ExitStatus run(CommandLine& line) {
   const std::atomic<bool>& stop = stop_on_signals();
   std::optional<enb::Trace> trace;
   if (!trace_path.empty()) options.observers.push_back(&trace.emplace(trace_path, options.timing));
+  std::optional<enb::Pcap> pcap;
+  if (!pcap_path.empty()) options.observers.push_back(&pcap.emplace(pcap_path, options.timing));
   std::deque<radio::Recorder> recorders;
   for (int i = 0; !record.empty() && i < static_cast<int>(radios.each.size()); ++i) {
     radios.each[i] = &recorders.emplace_back(*radios.each[i], scenario.cells[i], record,
@@ -101,11 +111,14 @@ ExitStatus run(CommandLine& line) {
   // The summary goes first, so that a lost device or a full disk does not cost it.
   sim::Summary summary = cell.summary();
   rig.finish(summary);
-  Losses losses{.radio = radios.counters(), .trace_events = trace ? trace->dropped() : 0};
+  Losses losses{.radio = radios.counters(),
+                .trace_events = trace ? trace->dropped() : 0,
+                .pcap_frames = pcap ? pcap->dropped() : 0};
   for (const radio::Recorder& recorder : recorders) losses.recorded_samples += recorder.dropped_samples();
   print(summary, losses, json);
   radios.check();
   if (trace) trace->close();
+  if (pcap) pcap->close();
   return ExitStatus::done;
 }
 

@@ -3,6 +3,7 @@
 #include <limits>
 #include <stdexcept>
 
+#include "sim/capturer.h"
 #include "sim/simulation.h"
 #include "sim/tracer.h"
 #include "tools/cell_arguments.h"
@@ -42,6 +43,7 @@ ExitStatus simulate(CommandLine& line) {
   std::optional<uint64_t> seed;
   std::string phy = "samples";
   std::string trace_path;
+  std::string pcap_path;
   bool json = false;
   sim::Simulation::Options options{.threads = 0};
 
@@ -54,6 +56,7 @@ ExitStatus simulate(CommandLine& line) {
   line.option("--threads", options.threads, "0 for one a core; the result is the same with any", 0, 256);
   line.choice("--phy", phy, "The whole PHY, or block errors drawn from its curves", {"samples", "model"});
   line.option("--trace", trace_path, "Write every grant and acknowledgement as JSON Lines", "F.jsonl");
+  line.option("--pcap", pcap_path, "Write every transport block for Wireshark", "F.pcap");
   line.option("--record", options.record, "Record the eNB's samples in SigMF, as NAME-dl and NAME-ul", "NAME");
   line.json_flag(json);
   line.parse();
@@ -68,9 +71,13 @@ ExitStatus simulate(CommandLine& line) {
   FileGuard files(arguments.path());
   files.add_record(options.record, scenario.cells.size());
   files.add_output("--trace", trace_path);
+  files.add_output("--pcap", pcap_path);
   std::optional<sim::Tracer> tracer;
   if (!trace_path.empty())
     options.watchers.push_back(&tracer.emplace(trace_path, scenario.first_subframe() + subframes));
+  std::optional<sim::Capturer> capturer;
+  if (!pcap_path.empty())
+    options.watchers.push_back(&capturer.emplace(pcap_path, scenario.first_subframe() + subframes));
 
   sim::Simulation simulation(scenario, options);
   run_with_progress(simulation, subframes);
@@ -84,6 +91,7 @@ ExitStatus simulate(CommandLine& line) {
     print_text(summary_text(summary));
   }
   if (tracer) tracer->close();
+  if (capturer) capturer->close();
   simulation.finish();
   return summary.violations() == 0 ? ExitStatus::done : ExitStatus::failed;
 }
