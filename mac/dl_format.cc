@@ -121,17 +121,18 @@ std::optional<std::pair<Rbgs, int>> DlFormat::run_for(int bytes, int highest_mcs
 int DlFormat::load(int id, int index, int codeword, int layers, int bits, Rbgs rbgs) {
   const int prbs = prbs_of(cell_.prbs, rbgs).count();
   const int size = elements(rbgs);
-  // Msg4 cannot be split, and its RBGs were chosen to hold it.
+  // Msg4 cannot be split, and its RBGs were chosen to hold it. The search for its MCS must be the one that
+  // found them, as block sizes do not rise steadily on one PRB (TS 36.213 Table 7.1.7.2.1-1, I_TBS 6).
+  const int highest = ue_.is_connected() ? lte::kMaxTbsIndex : lte::kMaxSpsMcs;
   const float snr_db = ue_.is_connected() ? dl_.snr_db(now_, codeword, rbgs) : kAnySnrDb;
   const std::optional<int> fixed = ue_.is_connected() ? context_.settings.dl_mcs : std::nullopt;
   const auto block_of = [&](int mcs) { return block(mcs, prbs); };
-  const McsChoice choice =
-      choose_mcs(std::min(fixed.value_or(lte::kMaxTbsIndex), lte::max_dl_mcs(qam256_)),
-                 fixed ? 8 * lte::kMaxBlockBytes : bits, lte::max_dl_block_bits(profile_, layers), block_of,
-                 [&](const lte::BlockFormat& format) {
-                   return format.modulation <= highest_modulation_ &&
-                          is_decodable(format, size, fixed ? kAnySnrDb : snr_db);
-                 });
+  const McsChoice choice = choose_mcs(
+      std::min(fixed.value_or(highest), lte::max_dl_mcs(qam256_)), fixed ? 8 * lte::kMaxBlockBytes : bits,
+      lte::max_dl_block_bits(profile_, layers), block_of, [&](const lte::BlockFormat& format) {
+        return format.modulation <= highest_modulation_ &&
+               is_decodable(format, size, fixed ? kAnySnrDb : snr_db);
+      });
 
   const lte::BlockFormat format = block_of(choice.mcs);
   DlProcess& process = link_.dl_harq[id];
