@@ -10,8 +10,7 @@ namespace ebb::ue {
 /// Reads system information and paging, whatever else the UE is doing.
 class BroadcastReader {
  public:
-  BroadcastReader(const Context& context, Receiver& receiver, int index)
-      : context_(context), receiver_(receiver), index_(index) {}
+  BroadcastReader(const Context& context, Receiver& receiver) : context_(context), receiver_(receiver) {}
 
   /// Reads each message once from now on, and again in every modification period.
   void forget() { known_ = 0; }
@@ -22,7 +21,6 @@ class BroadcastReader {
  private:
   const Context& context_;
   Receiver& receiver_;
-  int index_;
   uint64_t known_ = 0;  ///< Bit 0 for SIB1, then the SI messages.
 };
 

@@ -3,11 +3,11 @@
 #include <span>
 
 #include "lte/random.h"
-#include "traffic/endpoint.h"
 #include "ue/observer.h"
 #include "ue/phy.h"
 #include "ue/settings.h"
 #include "ue/stats.h"
+#include "ue/upper.h"
 
 namespace ebb::ue {
 
@@ -18,7 +18,7 @@ struct Context {
   const Settings& settings;
 
   Observer* observer;
-  traffic::Endpoint& flows;
+  Upper& upper;
   lte::Random& random;
   Stats& stats;
 

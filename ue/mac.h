@@ -5,7 +5,6 @@
 #include <span>
 
 #include "lte/drx.h"
-#include "traffic/messages.h"
 #include "ue/activation.h"
 #include "ue/csi_reporter.h"
 #include "ue/dci_finder.h"
@@ -19,7 +18,7 @@ namespace ebb::ue {
 
 /// All that a UE sends in one subframe.
 struct Uplink {
-  lte::Bounded<lte::UeTransmission, lte::kMaxCarriers> transmissions{};  ///< By the UE's carrier.
+  lte::Bounded<lte::UeTransmission, lte::kMaxCarriers> transmissions{};  ///< As Mac::carrier() counts.
   int advance_ts = 0;
   lte::Rnti rnti = 0;  ///< The one that the primary cell knows the sender by; 0 for none.
 
@@ -43,7 +42,7 @@ class Mac {
   };
 
   /// Starts random access at the first opportunity.
-  Mac(const Context& context, std::span<Carrier> carriers, const traffic::ConnectionRequest& request);
+  Mac(const Context& context, std::span<Carrier> carriers, const Upper::Request& request);
 
   /// Begins and reads downlink subframe `tti` on each carrier, and makes the uplink kUplinkLead later. Call it
   /// for every subframe in turn.
@@ -53,7 +52,9 @@ class Mac {
   Status status() const { return status_; }
   lte::Rnti c_rnti() const { return c_rnti_; }
   /// How long a rejection asks the UE to stay away.
-  int wait_ms() const { return reject_->wait_ms; }
+  int wait_ms() const { return *wait_ms_; }
+  /// The serving cells' come first, in their order.
+  const Carrier& carrier(int place) const { return *carriers_[place]; }
 
  private:
   /// One direction's semi-persistent resource.
@@ -85,6 +86,8 @@ class Mac {
   void begin_subframe(lte::Tti tti);
   void run_timers(lte::Tti tti);
   void take_ccch(lte::Tti tti, std::span<const uint8_t> sdu);
+  void configure(lte::Tti tti, const lte::UeConfig& config);
+  void reconfigure(lte::Tti tti, const lte::UeConfig& config);
 
   // mac_access.cc
   void start_access(AccessCause cause, lte::Tti earliest, int preamble = 0);
@@ -130,8 +133,8 @@ class Mac {
 
   const Context& context_;
   const lte::Cell& cell_;  ///< The primary.
-  std::span<Carrier> carriers_;
-  std::array<uint8_t, traffic::kRequestBytes> request_;
+  lte::Bounded<Carrier*, lte::kMaxCarriers> carriers_;
+  Upper::Request request_;
   const lte::Connection initial_;
   lte::Connection connection_;  ///< The initial one, until the setup.
   float max_power_db_;
@@ -139,9 +142,9 @@ class Mac {
 
   Status status_ = Status::connecting;
   lte::Rnti c_rnti_ = 0;
-  std::optional<Msg4> msg4_{};       ///< Kept for as long as the eNB may repeat it.
-  std::optional<lte::Tti> start_{};  ///< Of the UE's own uplink signals: after the setup's HARQ-ACK.
-  std::optional<traffic::Reject> reject_{};
+  std::optional<Msg4> msg4_{};          ///< Kept for as long as the eNB may repeat it.
+  std::optional<lte::Tti> start_{};     ///< Of the UE's own uplink signals: after the setup's HARQ-ACK.
+  std::optional<int> wait_ms_{};        ///< Of a rejection.
   std::optional<lte::Tti> deadline_{};  ///< For the setup to come, or for the end of a rejection or goodbye.
   bool leaving_ = false;
 

@@ -128,7 +128,7 @@ void Mac::write_request(std::span<uint8_t> block) const {
   pdu::PduWriter writer(block);
   if (const auto space = writer.sdu_space(); space.size() >= request_.size()) {
     std::copy(request_.begin(), request_.end(), space.begin());
-    writer.commit_sdu(pdu::lcid::kCcch, traffic::kRequestBytes);
+    writer.commit_sdu(pdu::lcid::kCcch, static_cast<int>(request_.size()));
   }
   writer.finish();
 }

@@ -236,7 +236,7 @@ void Mac::deliver(int cell, DeliveredBlock block) {
   Stats& stats = context_.stats;
   ++stats.dl_blocks;
   stats.dl_bits += 8 * static_cast<int64_t>(block.bytes.size());
-  block.carrier = carriers_[cell].index;
+  block.carrier = carriers_[cell]->index;
   if (context_.observer != nullptr) context_.observer->delivered(block);
 
   const lte::Tti tti = block.tti;
@@ -246,7 +246,7 @@ void Mac::deliver(int cell, DeliveredBlock block) {
     if (element->lcid == pdu::lcid::kCcch) {
       take_ccch(tti, element->payload);
     } else if (element->is_sdu()) {
-      context_.flows.deliver(element->lcid, element->payload, tti);
+      context_.upper.deliver(element->lcid, element->payload, tti);
     } else if (element->lcid == pdu::lcid::kTimingAdvance) {
       alignment_.adjust(tti, pdu::read_timing_advance(*element));
     } else if (element->lcid == pdu::lcid::kActivation) {

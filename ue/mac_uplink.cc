@@ -37,7 +37,7 @@ void Mac::transmit(bool awake, Uplink& uplink) {
   const bool may_send = alignment_.is_aligned(tti) && !access_.is_sending(tti);
 
   // The UE's own resources are suspended during random access, and may be another's after its goodbye.
-  const bool has_resources = has_started && !access_.is_underway() && !multiplexer_.has_said_goodbye();
+  const bool has_resources = has_started && !access_.is_underway() && !context_.upper.has_said_goodbye();
   if (may_send && has_symbols && has_resources && awake && resources().srs) {
     for (const lte::Srs& srs : lte::srs_symbols(cell_, c_rnti_, *resources().srs, tti)) {
       out.srs.push_back({srs, primary().power.srs_db(lte::power_set(connection_, 0, tti), srs)});
@@ -119,7 +119,7 @@ void Mac::fill(int cell, lte::Tti tti, const UplinkHarq::Transmission& harq, con
   if (cell == 0)
     headroom_db = primary().power.headroom_db(lte::power_set(connection_, 0, tti), harq.pusch.prbs.count);
   const bool has_sdu = multiplexer_.fill(harq.block, headroom_db);
-  if (has_sdu && multiplexer_.has_said_goodbye()) deadline_ = tti + kGoodbyeLingerMs;
+  if (has_sdu && context_.upper.has_said_goodbye()) deadline_ = tti + kGoodbyeLingerMs;
   if (requests_ > 0 && !multiplexer_.needs_grant()) {
     requests_ = 0;
     request_answered_ = tti;

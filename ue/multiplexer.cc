@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "mac/pdu/control.h"
+#include "traffic/endpoint.h"
 #include "traffic/messages.h"
 
 namespace ebb::ue {
@@ -28,14 +29,9 @@ constexpr lte::LogicalChannel kSignalling{.lcid = traffic::kSignallingLcid, .pri
 
 }  // namespace
 
-Multiplexer::Multiplexer(const Context& context) : context_(context) {
-  channels_.push_back({kSignalling});
-  for (const lte::LogicalChannel& channel : context.settings.profile.channels) channels_.push_back({channel});
-}
-
-int Multiplexer::queued_bytes(const Channel& channel) const {
-  if (channel.config.lcid == kSignalling.lcid) return goodbye_queued_ ? int{traffic::kGoodbye.size()} : 0;
-  return leaving_ ? 0 : context_.flows.queued_bytes(channel.config.lcid);
+void Multiplexer::configure(std::span<const lte::LogicalChannel> channels) {
+  channels_ = {{kSignalling}};
+  for (const lte::LogicalChannel& channel : channels) channels_.push_back({channel});
 }
 
 const Multiplexer::Channel* Multiplexer::first_waiting() const {
@@ -65,7 +61,7 @@ void Multiplexer::note_waiting() {
 
 void Multiplexer::advance(lte::Tti tti) {
   now_ = tti;
-  context_.flows.advance(tti);
+  context_.upper.advance(tti);
   for (Channel& channel : channels_) {
     const int64_t bits_per_ms = channel.config.guaranteed_kbps;
     channel.bucket_bits = std::min(channel.bucket_bits + bits_per_ms, bits_per_ms * kBucketMs);
@@ -79,8 +75,6 @@ void Multiplexer::advance(lte::Tti tti) {
     if (waiting_priority_) regular_bsr_ = true;
   }
 }
-
-void Multiplexer::say_goodbye() { leaving_ = goodbye_queued_ = true; }
 
 bool Multiplexer::fits_only_without_bsr(int spare, int bsr_cost) const {
   int needed = 0;
@@ -98,16 +92,9 @@ int Multiplexer::serve(const Channel& channel, int limit, int reserve, pdu::PduW
   const int lcid = channel.config.lcid;
   int served = 0;
   while (served < limit && queued_bytes(channel) > 0) {
-    std::span<uint8_t> space = writer.sdu_space(reserve);
-    int size = 0;
-    if (lcid != kSignalling.lcid) {
-      const size_t share = std::max(limit - served, kSmallestShare);
-      size = context_.flows.pull(lcid, space.first(std::min(space.size(), share)));
-    } else if (space.size() >= traffic::kGoodbye.size()) {
-      size = queued_bytes(channel);
-      std::copy(traffic::kGoodbye.begin(), traffic::kGoodbye.end(), space.begin());
-      goodbye_queued_ = false;
-    }
+    const std::span<uint8_t> space = writer.sdu_space(reserve);
+    const size_t share = std::max(limit - served, kSmallestShare);
+    const int size = context_.upper.pull(lcid, space.first(std::min(space.size(), share)));
     if (size == 0) break;
     writer.commit_sdu(lcid, size);
     served += size;

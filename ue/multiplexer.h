@@ -13,15 +13,14 @@ namespace ebb::ue {
 /// (TS 36.321 §5.4.3, §5.4.5, §5.4.6).
 class Multiplexer {
  public:
-  explicit Multiplexer(const Context& context);
+  explicit Multiplexer(const Context& context) : context_(context) {}
 
+  /// Opens these channels, and the one for signalling.
+  void configure(std::span<const lte::LogicalChannel> channels);
   /// Runs the buckets, timers and triggers up to this uplink subframe. Call it for every subframe.
   void advance(lte::Tti tti);
   /// Whether a regular BSR waits for a grant, which is what calls for a scheduling request.
   bool needs_grant() const { return regular_bsr_; }
-  /// Drops the UE's traffic, and queues its goodbye.
-  void say_goodbye();
-  bool has_said_goodbye() const { return leaving_ && !goodbye_queued_; }
 
   /// Returns whether the block holds an SDU. Only the primary cell reports its `headroom_db`.
   bool fill(std::span<uint8_t> block, std::optional<float> headroom_db);
@@ -36,7 +35,7 @@ class Multiplexer {
   };
   using Groups = std::array<int, lte::kLogicalChannelGroups>;
 
-  int queued_bytes(const Channel& channel) const;
+  int queued_bytes(const Channel& channel) const { return context_.upper.queued_bytes(channel.config.lcid); }
   /// The channel of the highest priority that has data.
   const Channel* first_waiting() const;
   Groups queued_by_group() const;
@@ -58,8 +57,6 @@ class Multiplexer {
   std::optional<lte::Tti> periodic_bsr_due_{};
   std::optional<lte::Tti> repeated_bsr_due_{};
   lte::Tti phr_due_{};
-  bool leaving_ = false;
-  bool goodbye_queued_ = false;
 };
 
 }  // namespace ebb::ue

@@ -6,6 +6,7 @@
 
 #include "ue/broadcast_reader.h"
 #include "ue/mac.h"
+#include "ue/stand_in.h"
 
 namespace ebb::ue {
 namespace {
@@ -30,19 +31,19 @@ std::vector<Carrier> make_carriers(const Context& context, std::span<Phy* const>
 
 }  // namespace
 
-/// What lies above the MAC: coming and going, camping on the cell, and deciding to connect.
+/// Coming and going, camping on the cell, and deciding to connect.
 class Ue::Life {
  public:
   Life(std::span<const lte::Cell> cells, const Settings& settings, int index, uint64_t seed,
-       std::span<Phy* const> phys, Observer* observer)
+       std::span<Phy* const> phys, Observer* observer, const Layers& layers)
       : cells_(cells.begin(), cells.end()),
         settings_(settings),
-        index_(index),
-        flows_(settings.traffic, traffic::Direction::uplink, index, seed),
         random_(lte::mix(seed, kStream + index)),
-        context_{cells_, cells_[0], settings_, observer, flows_, random_, stats_},
+        stand_in_(settings_, index, seed, random_, layers.user_plane),
+        upper_(layers.upper != nullptr ? *layers.upper : stand_in_),
+        context_{cells_, cells_[0], settings_, observer, upper_, random_, stats_},
         carriers_(make_carriers(context_, phys)),
-        broadcast_(context_, carriers_[0].receiver, index),
+        broadcast_(context_, carriers_[0].receiver),
         on_ms_(settings.presence.start_ms) {}
 
   bool step() {
@@ -67,7 +68,7 @@ class Ue::Life {
   }
   std::optional<lte::Rnti> rnti() const { return connected_ ? std::optional(stats_.rnti) : std::nullopt; }
   const Stats& stats() const { return stats_; }
-  const traffic::Endpoint& flows() const { return flows_; }
+  const traffic::Endpoint& flows() const { return stand_in_.flows(); }
 
  private:
   /// Keeps the UE's own draws apart from those of its traffic and its channel.
@@ -105,8 +106,7 @@ class Ue::Life {
     for (Carrier& carrier : carriers_)
       carrier.has_subframe = &carrier == carriers_.data() || carrier.phy.seek(tti);
     if (!mac_ && clock_ms_ >= retry_ms_ && (paged_ || !settings_.presence.wait_for_page)) {
-      mac_.emplace(context_, carriers_,
-                   traffic::ConnectionRequest{index_, static_cast<uint32_t>(random_.next())});
+      if (const auto request = upper_.connection_request()) mac_.emplace(context_, carriers_, *request);
     }
     if (mac_) {
       mac_->run(tti, uplink_);
@@ -126,7 +126,7 @@ class Ue::Life {
 
   void send(Uplink& uplink) {
     for (int place = 0; place < uplink.transmissions.size(); ++place) {
-      const Carrier& carrier = carriers_[place];
+      const Carrier& carrier = mac_ ? mac_->carrier(place) : carriers_[place];
       lte::UeTransmission& transmission = uplink.transmissions[place];
       if (!carrier.has_subframe) continue;
       if (transmission.pusch && context_.lose(settings_.loss.ul_block, stats_.lost.ul_blocks))
@@ -145,6 +145,7 @@ class Ue::Life {
         break;
       case Mac::Status::connected:
         if (!connected_) connect();
+        if (upper_.is_released()) return disconnect();
         if (!leave_ms_ || clock_ms_ < *leave_ms_ || leaving_) break;
         leaving_ = true;
         settings_.presence.goodbye ? mac_->say_goodbye(tti) : leave();
@@ -172,7 +173,7 @@ class Ue::Life {
   }
 
   void disconnect() {
-    if (connected_) flows_.reset();
+    if (connected_) upper_.reset();
     mac_.reset();
     connected_ = leaving_ = false;
   }
@@ -194,9 +195,9 @@ class Ue::Life {
 
   const std::vector<lte::Cell> cells_;
   const Settings settings_;
-  const int index_;
-  traffic::Endpoint flows_;
   lte::Random random_;
+  StandIn stand_in_;
+  Upper& upper_;
   Stats stats_{};
   const Context context_;
   std::vector<Carrier> carriers_;
@@ -220,8 +221,8 @@ class Ue::Life {
 };
 
 Ue::Ue(std::span<const lte::Cell> cells, const Settings& settings, int index, uint64_t seed,
-       std::span<Phy* const> phys, Observer* observer)
-    : life_(std::make_unique<Life>(cells, settings, index, seed, phys, observer)) {}
+       std::span<Phy* const> phys, Observer* observer, const Layers& layers)
+    : life_(std::make_unique<Life>(cells, settings, index, seed, phys, observer, layers)) {}
 
 Ue::~Ue() = default;
 

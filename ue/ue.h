@@ -11,6 +11,7 @@
 #include "ue/phy.h"
 #include "ue/settings.h"
 #include "ue/stats.h"
+#include "ue/upper.h"
 
 namespace ebb::ue {
 
@@ -22,6 +23,12 @@ enum class State {
   connected,
 };
 
+/// Replacements for what lies above the UE's MAC. They must outlive it.
+struct Layers {
+  Upper* upper = nullptr;           ///< For all of it.
+  UserPlane* user_plane = nullptr;  ///< For the traffic alone: the UE connects as it always does.
+};
+
 /// A software UE. It is given the cell's system information and its own settings, and learns all else through
 /// its PHY. It allocates only when it is made, and shares nothing with other UEs.
 class Ue {
@@ -30,7 +37,7 @@ class Ue {
   /// `index` is the UE's place among the file's UEs, by which the eNB knows it. With `seed` it fixes every
   /// random choice, so all UEs may be given the same seed. The PHYs and `observer` must outlive it.
   Ue(std::span<const lte::Cell> cells, const Settings& settings, int index, uint64_t seed,
-     std::span<Phy* const> phys, Observer* observer = nullptr);
+     std::span<Phy* const> phys, Observer* observer = nullptr, const Layers& layers = {});
   /// A UE of one carrier.
   Ue(const lte::Cell& cell, const Settings& settings, int index, uint64_t seed, Phy& phy,
      Observer* observer = nullptr)

@@ -31,7 +31,7 @@ bool UplinkHarq::is_new(const UplinkGrant& grant) const {
 
 std::optional<lte::Pusch> UplinkHarq::granted_pusch(const UplinkGrant& grant, const lte::Pusch* previous,
                                                     bool sounds) const {
-  const lte::UeProfile& profile = context_.settings.profile;
+  const lte::UeProfile& profile = connection_.profile;
   const auto pusch =
       lte::pusch_of(cell(), grant.dci,
                     {grant.rnti, grant.tti, profile.ul_qam64, sounds, previous, grant.csi_stream.has_value()});
