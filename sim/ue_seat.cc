@@ -22,11 +22,11 @@ std::vector<ue::Phy*> phys_of(const Scenario& scenario, int index, Air& air) {
 
 }  // namespace
 
-UeSeat::UeSeat(const Scenario& scenario, int index, Air& air)
+UeSeat::UeSeat(const Scenario& scenario, int index, Air& air, const ue::Layers& layers)
     : index_(index),
       loss_reach_ms_(loss_reach_ms(scenario)),
       ue_(scenario.cells, settings_of(scenario, index), index, scenario.seed, phys_of(scenario, index, air),
-          this) {}
+          this, layers) {}
 
 void UeSeat::step(lte::Tti now) {
   now_ = now;

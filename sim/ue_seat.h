@@ -13,7 +13,7 @@ namespace ebb::sim {
 /// eNB's count of subframes, until it is collected in order.
 class UeSeat final : private ue::Observer {
  public:
-  UeSeat(const Scenario& scenario, int index, Air& air);
+  UeSeat(const Scenario& scenario, int index, Air& air, const ue::Layers& layers = {});
 
   void step(lte::Tti now);
   /// Those of the last step.
