@@ -1,8 +1,6 @@
-#include <unistd.h>
-
-#include <cstdio>
 #include <set>
 
+#include "tshark.h"
 #include "upper/core/fixture.h"
 
 namespace ebb::core::testing {
@@ -12,27 +10,18 @@ using ::testing::IsSupersetOf;
 
 /// For each message, these fields as Wireshark reads them, parted by bars.
 std::vector<std::string> dissect(const std::vector<Bytes>& messages, const std::vector<std::string>& fields) {
-  // A capture of exported PDUs, each of which names its dissector: nas-eps.
-  Bytes capture = hex("a1b2c3d4 0002 0004 00000000 00000000 0000ffff 000000fc");
-  for (const Bytes& message : messages) {
-    const Bytes frame = join({hex("000c 0008 6e61732d65707300 0000 0000"), message});
-    const Bytes size = join({hex("0000"), byte(frame.size() >> 8), byte(frame.size())});
-    capture = join({capture, Bytes(8), size, size, frame});
-  }
-  std::string path = ::testing::TempDir() + "ebb-nas-XXXXXX";
-  const int file = mkstemp(path.data());
-  EXPECT_EQ(write(file, capture.data(), capture.size()), std::ssize(capture));
-  close(file);
-
-  std::string command = "tshark -n -r " + path + " -T fields -E 'separator=|' 2>/dev/null";
-  for (const std::string& field : fields) command += " -e " + field;
-  FILE* output = popen(command.c_str(), "r");
+  std::vector<std::pair<std::string, Bytes>> named;
+  named.reserve(messages.size());
+  for (const Bytes& message : messages) named.emplace_back("nas-eps", message);
   std::vector<std::string> lines;
-  for (char line[4096]; std::fgets(line, sizeof line, output) != nullptr;) {
-    lines.emplace_back(line).pop_back();
+  for (const test::Dissection& packet : test::dissect(named)) {
+    std::string& line = lines.emplace_back();
+    for (const std::string& field : fields) {
+      if (&field != fields.data()) line += '|';
+      const size_t start = line.size();
+      for (const std::string& value : packet.all(field)) line += (line.size() > start ? "," : "") + value;
+    }
   }
-  EXPECT_EQ(pclose(output), 0) << "is tshark installed?";
-  unlink(path.c_str());
   return lines;
 }
 
@@ -79,9 +68,9 @@ std::vector<Bytes> every_downlink_message() {
 TEST(Wireshark, ReadsEveryMessageWithoutComplaint) {
   std::vector<Bytes> messages = every_downlink_message();
   messages.push_back(hex("0742 01 49 06 0000f110"));
-  const std::vector<std::string> lines =
-      dissect(messages,
-              {"_ws.expert.message", "_ws.malformed", "nas_eps.nas_msg_emm_type", "nas_eps.nas_msg_esm_type"});
+  const std::vector<std::string> lines = dissect(
+      messages,
+      {"_ws.expert.message", "_ws.expert.severity", "nas_eps.nas_msg_emm_type", "nas_eps.nas_msg_esm_type"});
   ASSERT_EQ(lines.size(), messages.size());
   EXPECT_FALSE(lines.back().starts_with("||")) << "one that is cut short must draw a complaint";
   EXPECT_EQ(std::set(lines.begin(), lines.end() - 1),

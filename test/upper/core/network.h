@@ -33,7 +33,8 @@ class Network {
     Bytes withheld{};  ///< The latest answer that did not get through.
   };
 
-  explicit Network(const Settings& settings = test_settings()) : core(settings, kSlots, port) {
+  explicit Network(const Settings& settings = test_settings(), int port_packets = 512)
+      : port(port_packets), core(settings, kSlots, port) {
     calls_.reserve(kMaxCalls);
     core.advance(0);
   }
@@ -79,7 +80,7 @@ class Network {
     }
   }
 
-  MemoryPort port{512};
+  MemoryPort port;
   BuiltinCore core;
   int64_t now_ms = 0;
   std::vector<Paging> pages{};
