@@ -4,6 +4,7 @@
 #include "lte/link_curve.h"
 #include "lte/mcs.h"
 #include "lte/resource_elements.h"
+#include "lte/sps.h"
 
 namespace ebb::mac {
 namespace {
