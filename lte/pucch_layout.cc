@@ -313,16 +313,18 @@ std::optional<LayoutProblem> check_layout(const Cell& cell, const Population& po
   using std::to_string;
   const PucchLayout layout = pucch_layout(cell, population);
   if (csi_prbs(layout) > cell.pucch.n_rb_cqi) {
-    return LayoutProblem{"pucch.n_rb_cqi", "the CSI reports of " + to_string(population.ues) +
-                                               " UEs need at least " + to_string(csi_prbs(layout)) +
-                                               " PRBs; give that, or auto"};
+    return LayoutProblem{"pucch.n_rb_cqi",
+                         "the CSI reports of " + to_string(population.ues) + " UEs need at least " +
+                             to_string(csi_prbs(layout)) + " PRBs",
+                         to_string(csi_prbs(layout)) + " or more, or auto"};
   }
   const int edge = ceil_div(dedicated_pairs(cell, layout), 2);
   const int first_dynamic = pucch_index(cell, PucchFormat::f1, std::max(cell.pucch.n1_an, cell.pucch.nka_an));
   if (2 * edge + 2 > cell.prbs || first_dynamic >= cell.prbs) {
-    return LayoutProblem{"pucch", "the PUCCH of " + to_string(population.ues) +
-                                      " UEs would fill the carrier's " + to_string(cell.prbs) +
-                                      " PRBs; lower mac.max_ues, n_rb_cqi, n1_an, nka_an or delta_shift"};
+    return LayoutProblem{"pucch",
+                         "the PUCCH of " + to_string(population.ues) + " UEs would fill the carrier's " +
+                             to_string(cell.prbs) + " PRBs",
+                         "a wider carrier, or a lower mac.max_ues, n_rb_cqi, n1_an, nka_an or delta_shift"};
   }
   const bool shares_subframes = std::any_of(layout.subframes.begin(), layout.subframes.end(), [&](int n) {
     return has_prach(cell, Tti(n)) || has_prach(cell, Tti(n + kSubframesPerFrame));
@@ -331,15 +333,15 @@ std::optional<LayoutProblem> check_layout(const Cell& cell, const Population& po
                              return is_fixed_uplink(cell, tti) && !has_prach(cell, tti) ? 1 : 0;
                            }) > 0;
   if (cell.prbs == kPrachPrbs && !leaves_room && allowed_patterns(cell).size() == 1) {
-    return LayoutProblem{
-        "prach.config_index",
-        "the PRACH would fill every uplink subframe of a carrier of six PRBs; give a sparser index, or auto"};
+    return LayoutProblem{"prach.config_index",
+                         "the PRACH would fill every uplink subframe of a carrier of six PRBs",
+                         "a sparser index, or auto"};
   }
   if (cell.prbs > kPrachPrbs && shares_subframes && cell.prach.frequency_offset < edge) {
-    return LayoutProblem{"prach.frequency_offset",
-                         "the PRACH would cover the " + to_string(edge) +
-                             " PRBs of periodic PUCCH at the band's edge; give at least " + to_string(edge) +
-                             ", or auto"};
+    return LayoutProblem{
+        "prach.frequency_offset",
+        "the PRACH would cover the " + to_string(edge) + " PRBs of periodic PUCCH at the band's edge",
+        to_string(edge) + " or more, or auto"};
   }
   return std::nullopt;
 }

@@ -92,6 +92,7 @@ bool prach_reachable(const Cell& cell, std::span<const Pattern> patterns);
 struct LayoutProblem {
   std::string key;  ///< Under the cell, as `pucch.n_rb_cqi`.
   std::string reason;
+  std::string accepted;
 };
 /// Why the cell's PUCCH and PRACH settings cannot serve the population, if they cannot.
 std::optional<LayoutProblem> check_layout(const Cell& cell, const Population& population);

@@ -292,7 +292,7 @@ void check_capacity(const Rules& rules, const CellEntry& entry, const lte::Popul
   const Cell& cell = entry.cell;
   if (const std::optional<lte::LayoutProblem> problem = lte::check_layout(cell, population)) {
     const Key& key = rules.key(entry).descendant(problem->key);
-    throw Error(key.place(), key.path(), problem->reason);
+    throw Error(key.place(), key.path(), problem->reason, problem->accepted);
   }
   const std::vector<lte::Pattern> cycle(entry.patterns.begin(), entry.patterns.end());
   if (!cycle.empty() && !lte::prach_reachable(cell, cycle)) {

@@ -286,8 +286,9 @@ TEST(Refusal, NamesTheKeyTheCauseAndWhatWouldDo) {
   EXPECT_THAT(error_of("{cells: [{}, {}], radio: {driver: uhd, args: type=b200}}"),
               HasSubstr("one oscillator"));
   EXPECT_THAT(error_of("neighbours: [{carrier: 1}]"), HasSubstr("neighbours.0.carrier: 1 is not an item"));
-  EXPECT_THAT(error_of("cells: [{bandwidth_mhz: 1.4, tdd: {config: 5}, prach: {config_index: 3}}]"),
-              HasSubstr("fill every uplink subframe of a carrier of six PRBs; give a sparser index, or auto"));
+  EXPECT_THAT(
+      error_of("cells: [{bandwidth_mhz: 1.4, tdd: {config: 5}, prach: {config_index: 3}}]"),
+      HasSubstr("fill every uplink subframe of a carrier of six PRBs\n  accepted: a sparser index, or auto"));
   EXPECT_THAT(error_of("cells: []"), HasSubstr("has no cell"));
   EXPECT_THAT(error_of("{ues: [{dl_qam256: true}], mac: {dl_mcs: 28}}"), HasSubstr("accepted: 0 to 27"));
   EXPECT_THAT(error_of("cells:\n- pucch:\n    n_rb_cqi: 0"),
