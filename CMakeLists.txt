@@ -26,7 +26,7 @@ include(cmake/highway.cmake)
 ebb_layer(lte)
 ebb_layer(config USES lte SEES mac/settings.h radio/settings.h sim/settings.h traffic/settings.h ue/settings.h
           upper/settings.h upper/core/settings.h upper/identities.h upper/rrc/broadcast.h upper/security/key.h
-          LINKS yaml-cpp fmt::fmt)
+          LINKS yaml-cpp fmt::fmt nlohmann_json::nlohmann_json)
 ebb_layer(phy USES lte LINKS ebb_highway PkgConfig::FFTW)
 ebb_layer(mac/pdu USES lte)
 ebb_layer(mac USES lte mac/pdu EXCEPT pdu)

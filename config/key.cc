@@ -101,6 +101,12 @@ Key& Key::add_item() {
   return add(std::to_string(index), "", is_given ? &node_->children[index] : nullptr).open(Shape::section);
 }
 
+// The place of a `--set` quotes its argument.
+void Key::keep_secret() {
+  if (node_ != nullptr && !place_.is_in_file())
+    place_.source = place_.source.substr(0, place_.source.find('='));
+}
+
 Key& Key::load() {
   if (default_.empty()) default_ = write_().brief();
   if (node_ == nullptr) return *this;
@@ -116,6 +122,7 @@ Key& Key::load() {
 Key& Key::load_unless_auto() {
   default_ = "auto";
   accepted_ += ", or auto";
+  schema_ = either_schema(schema_, words_schema({"auto"}));
   if (node_ != nullptr && node_->is("auto")) node_ = nullptr;
   return load();
 }
@@ -139,6 +146,7 @@ Key& Key::open(Shape shape) {
 
 bool Key::open_optional() {
   default_ = "off";
+  schema_ = either_schema(R"({"enum":[true,"on","yes"]})", kOffSchema);
   if (!show_all_ && (node_ == nullptr || node_->is_off())) {
     write_ = [] { return Node{Kind::null}; };
     return false;
@@ -163,6 +171,7 @@ bool Key::open_if_section() {
 
 int Key::open_list(size_t default_size, size_t max_size) {
   open(Shape::list);
+  max_items_ = max_size;
   if (show_all_) return 1;
   if (node_ == nullptr || node_->kind != Kind::list) return static_cast<int>(default_size);
   if (node_->children.size() > max_size) {

@@ -7,7 +7,8 @@
 //
 // The call reads the file's value, if it has one, into the variable, whose own value is the default. It also
 // leaves a Key in a tree, from which come the search for unknown keys, the errors of config/rules.h, the output
-// of `ebb check --json` and the reference page. Variables must stay in place as long as the tree is used.
+// of `ebb check --json`, the reference page and the JSON Schema. Variables must stay in place as long as the
+// tree is used.
 
 #include <memory>
 #include <typeinfo>
@@ -70,7 +71,9 @@ class Key {
       list(name, items, max_size, help, declare);
     } else {
       items.resize(1);
-      declare(section(name, items, help), items.front());
+      Key& key = section(name, items, help);
+      key.max_items_ = max_size;
+      declare(key, items.front());
     }
   }
   /// Either a value of `type` or a section. Returns null if it is a value.
@@ -94,6 +97,10 @@ class Key {
   const std::string& help() const { return help_; }
   const std::string& accepted() const { return accepted_; }
   const std::string& default_text() const { return default_; }
+  /// The JSON Schema of what it takes other than a section or a list of them; empty if nothing.
+  const std::string& schema() const { return schema_; }
+  /// Of a list, or of a section that may be one; else 0.
+  size_t max_items() const { return max_items_; }
   const std::vector<std::unique_ptr<Key>>& children() const { return children_; }
   /// The key at a dotted path from here, or this one if there is none.
   const Key& descendant(std::string_view path) const;
@@ -122,7 +129,9 @@ class Key {
   Key& bind(const char* name, T& variable, const Type<T>& type, const char* help) {
     Key& key = add(name, help).identify(variable);
     key.accepted_ = type.accepted;
+    key.schema_ = type.schema;
     key.values_ = type.values;
+    if (type.is_secret) key.keep_secret();
     key.read_ = [&variable, read = type.read](const Node& node) { variable = read(node); };
     key.write_ = [&variable, write = type.write] { return write(variable); };
     return key;
@@ -131,6 +140,7 @@ class Key {
   Key& add(const std::string& name, const char* help, const Node* node);
   Key& add(const char* name, const char* help);
   Key& add_item();
+  void keep_secret();
   Key& load();
   Key& load_unless_auto();
   Key& load_required();
@@ -147,6 +157,8 @@ class Key {
   std::string help_;
   std::string accepted_;
   std::string default_;
+  std::string schema_;
+  size_t max_items_ = 0;
   Shape shape_ = Shape::value;
   const Node* node_ = nullptr;
   Place place_;

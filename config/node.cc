@@ -2,17 +2,44 @@
 
 #include <fmt/core.h>
 
+#include <cctype>
+
 namespace ebb::config {
 namespace {
 
 constexpr size_t kBriefLength = 60;
 
+/// More than any number of a cell file has, and fewer than a key of 128 bits.
+constexpr int kSecretDigits = 20;
+
+// A run may have one separator or slip after each digit.
+std::string without_secrets(std::string_view text) {
+  const auto is = [&](int (*kind)(int), size_t at) {
+    return at < text.size() && kind(static_cast<unsigned char>(text[at])) != 0;
+  };
+  const auto joins = [&](size_t at) {
+    return is(isalpha, at) || std::string_view(" :-").find(text[at]) != std::string_view::npos;
+  };
+  std::string shown;
+  for (size_t start = 0; start < text.size();) {
+    size_t end = start;
+    int digits = 0;
+    for (; is(isxdigit, end); ++digits)
+      end += !is(isxdigit, end + 1) && is(isxdigit, end + 2) && joins(end + 1) ? 2 : 1;
+    end = std::max(end, start + 1);
+    shown += digits >= kSecretDigits ? "(hidden)" : text.substr(start, end - start);
+    start = end;
+  }
+  return shown;
+}
+
 std::string message(const Place& place, std::string_view key, std::string_view why, std::string_view accepted) {
-  std::string text = place.text() + ": ";
-  if (!key.empty()) text += fmt::format("{}: ", key);
+  std::string text = key.empty() ? "" : fmt::format("{}: ", key);
   text += why;
   if (!accepted.empty()) text += fmt::format("\n  accepted: {}", accepted);
-  return text;
+  const bool quotes_argument = place.source.starts_with("--set ");
+  return fmt::format("{}: {}", quotes_argument ? without_secrets(place.source) : place.text(),
+                     without_secrets(text));
 }
 
 }  // namespace
@@ -43,8 +70,7 @@ Node& Node::add(std::string name, Node child) {
 std::string Node::brief() const {
   if (kind == Kind::blank || kind == Kind::null) return "null";
   if (is_scalar()) {
-    const std::string shown = value.size() > kBriefLength ? value.substr(0, kBriefLength) + "..." : value;
-    return value.empty() ? "\"\"" : shown;
+    return value.empty() ? "\"\"" : shortened(value, kBriefLength);
   }
   std::string items;
   for (const Node& child : children) {
@@ -56,6 +82,15 @@ std::string Node::brief() const {
     items += (kind == Kind::map ? child.key + ": " : "") + child.brief();
   }
   return kind == Kind::map ? '{' + items + '}' : '[' + items + ']';
+}
+
+std::string shortened(std::string_view text, size_t most) {
+  if (text.size() <= most) return std::string(text);
+  // A secret that is cut short would no longer look like one.
+  std::string shown = without_secrets(text.substr(0, 4 * most));
+  const auto continues_character = [&] { return (shown[most] & 0xC0) == 0x80; };
+  while (most > 0 && most < shown.size() && continues_character()) --most;
+  return shown.substr(0, most) + "...";
 }
 
 std::string lower_case(std::string_view text) {

@@ -17,7 +17,8 @@ struct Place {
   std::string text() const;
 };
 
-/// Bad input. The message reads `file:line:column: key: why`, and then says what would be accepted.
+/// Bad input. The message reads `file:line:column: key: why`, and then says what would be accepted. Any
+/// long run of hexadecimal digits is left out of it, as that may be a SIM's key in the wrong place.
 class Error : public std::invalid_argument {
  public:
   Error(const Place& place, std::string_view key, std::string_view why, std::string_view accepted = {});
@@ -49,6 +50,8 @@ struct Node {
 inline Node plain_node(std::string value) { return {Node::Kind::plain, std::move(value)}; }
 inline Node text_node(std::string value) { return {Node::Kind::text, std::move(value)}; }
 
+/// For a message: cut to about `most` bytes, and then ending in "...".
+std::string shortened(std::string_view text, size_t most);
 std::string lower_case(std::string_view text);
 /// "a, b or c"
 std::string alternatives(const std::vector<std::string>& words);

@@ -75,6 +75,31 @@ size_t read_word(const Node& node, const std::vector<std::string>& words) {
 
 Node write_word(const std::string& word) { return to_number(word) ? plain_node(word) : text_node(word); }
 
+void read_secret(const Node& node, std::span<uint8_t> bytes) {
+  if (!node.is_scalar()) throw BadValue{"this is not a single value"};
+  std::string digits = lower_case(node.value);
+  if (digits.starts_with("0x")) digits.erase(0, 2);
+  std::erase_if(digits, [](char c) { return c == ' ' || c == ':' || c == '-'; });
+  if (const size_t bad = digits.find_first_not_of("0123456789abcdef"); bad != std::string::npos) {
+    throw BadValue{fmt::format("digit {} is not hexadecimal", bad + 1)};
+  }
+  if (digits.size() != 2 * bytes.size()) throw BadValue{fmt::format("this has {} digits", digits.size())};
+  for (size_t i = 0; i < bytes.size(); ++i) std::from_chars(&digits[2 * i], &digits[2 * i + 2], bytes[i], 16);
+}
+
+std::string words_schema(const std::vector<std::string>& words) {
+  std::string items;
+  for (const std::string& word : words) {
+    if (!items.empty()) items += ',';
+    items += to_number(word) ? word : '"' + word + '"';
+  }
+  return R"({"enum":[)" + items + "]}";
+}
+
+std::string either_schema(const std::string& one, const std::string& other) {
+  return fmt::format(R"({{"anyOf":[{},{}]}})", one, other);
+}
+
 Type<bool> boolean() {
   const auto read = [](const Node& node) {
     return read_word(node, {"false", "true", "no", "yes", "off", "on", "0", "1"}) % 2 == 1;
@@ -82,7 +107,8 @@ Type<bool> boolean() {
   return {"true or false", read, [](const bool& value) { return plain_node(value ? "true" : "false"); },
           [] {
             return std::vector<std::string>{"true", "false"};
-          }};
+          },
+          R"({"enum":[true,false,"yes","no","on","off"]})"};
 }
 
 Type<std::string> text() {
@@ -90,7 +116,7 @@ Type<std::string> text() {
     if (!node.is_scalar()) throw BadValue{node.brief() + " is not a text"};
     return node.value;
   };
-  return {"a text", read, text_node};
+  return {"a text", read, text_node, {}, R"({"type":["string","number"]})"};
 }
 
 Type<int> whole_in(const std::vector<int>& values) {

@@ -4,9 +4,11 @@
 
 #include <fmt/core.h>
 
+#include <array>
 #include <cstdint>
 #include <functional>
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -26,7 +28,15 @@ struct Type {
   std::function<Node(const T&)> write;
   /// Every value as it is written, where there are few enough to try them all.
   std::function<std::vector<std::string>()> values{};
+  std::string schema = "{}";  ///< The JSON Schema of its plain spellings.
+  bool is_secret = false;     ///< No message may show its value.
 };
+
+/// Pieces of JSON Schema. Words that are numbers become numbers.
+std::string words_schema(const std::vector<std::string>& words);
+std::string either_schema(const std::string& one, const std::string& other);
+/// What Node::is_off() takes. To YAML 1.2, `off` and `no` are texts.
+inline constexpr const char* kOffSchema = R"({"enum":[null,false,"none","off","no"]})";
 
 /// Decimal or hexadecimal, with a point or a comma before the decimals.
 double read_number(const Node& node);
@@ -37,6 +47,8 @@ std::vector<std::string> whole_values(int64_t min, int64_t max);
 /// Which of `words` the node is, in any letter case or as an equal number.
 size_t read_word(const Node& node, const std::vector<std::string>& words);
 Node write_word(const std::string& word);
+/// Two hexadecimal digits a byte, perhaps after 0x, or in groups between spaces, colons or dashes.
+void read_secret(const Node& node, std::span<uint8_t> bytes);
 
 Type<bool> boolean();
 Type<std::string> text();
@@ -47,14 +59,34 @@ Type<T> whole(int64_t min, int64_t max) {
   return {fmt::format("{} to {}", min, max),
           [=](const Node& node) { return static_cast<T>(read_whole(node, min, max)); },
           [](const T& value) { return plain_node(std::to_string(value)); },
-          [=] { return whole_values(min, max); }};
+          [=] { return whole_values(min, max); },
+          fmt::format(R"({{"type":"integer","minimum":{},"maximum":{}}})", min, max)};
 }
 
 template <class T = float>
 Type<T> real(double min, double max) {
   return {fmt::format("any number from {} to {}", min, max),
           [=](const Node& node) { return static_cast<T>(read_real(node, min, max)); },
-          [](const T& value) { return write_real(value, std::is_same_v<T, float>); }};
+          [](const T& value) { return write_real(value, std::is_same_v<T, float>); },
+          {},
+          fmt::format(R"({{"type":"number","minimum":{},"maximum":{}}})", min, max)};
+}
+
+/// A cipher's key, which is written as `(secret)`. One that has only decimal digits is a number to an editor.
+template <size_t kBytes>
+Type<std::array<uint8_t, kBytes>> secret_bytes() {
+  const auto read = [](const Node& node) {
+    std::array<uint8_t, kBytes> bytes{};
+    read_secret(node, bytes);
+    return bytes;
+  };
+  return {fmt::format("{} hexadecimal digits", 2 * kBytes),
+          read,
+          [](const std::array<uint8_t, kBytes>&) { return text_node("(secret)"); },
+          {},
+          fmt::format(R"({{"type":["string","number"],"pattern":"^(0[xX])?([0-9a-fA-F][ :-]?){{{}}}$"}})",
+                      2 * kBytes),
+          true};
 }
 
 template <class T>
@@ -75,7 +107,7 @@ Type<T> one_of(const std::vector<Choice<T>>& choices) {
     return Node{Node::Kind::null};
   };
   return {alternatives(words), [=](const Node& node) { return choices[read_word(node, words)].value; }, write,
-          [=] { return words; }};
+          [=] { return words; }, words_schema(words)};
 }
 
 /// For an enumeration whose values count up from 0. A first word of "off" may be written as any word for false.
@@ -84,8 +116,11 @@ Type<T> in_order(const std::vector<std::string>& words) {
   const auto read = [=](const Node& node) {
     return static_cast<T>(words.front() == "off" && node.is_off() ? 0 : read_word(node, words));
   };
-  return {alternatives(words), read,
-          [=](const T& value) { return text_node(words[static_cast<size_t>(value)]); }};
+  return {alternatives(words),
+          read,
+          [=](const T& value) { return text_node(words[static_cast<size_t>(value)]); },
+          {},
+          words.front() == "off" ? either_schema(words_schema(words), kOffSchema) : words_schema(words)};
 }
 
 /// Also takes null, none and `word` for no value, which is written as `word`.
@@ -99,14 +134,24 @@ Type<std::optional<T>> optional(const Type<T>& type, const std::string& word = "
     if (value) return type.write(*value);
     return word == "null" ? Node{Node::Kind::null} : text_node(word);
   };
-  return {fmt::format("{}, or {}", type.accepted, word), read, write, type.values};
+  return {
+      fmt::format("{}, or {}", type.accepted, word),
+      read,
+      write,
+      type.values,
+      either_schema(type.schema, word == "null" ? kOffSchema : either_schema(words_schema({word}), kOffSchema)),
+      type.is_secret};
 }
 
 /// For an optional variable that an automatic key always fills.
 template <class T>
 Type<std::optional<T>> present(const Type<T>& type) {
-  return {type.accepted, type.read,
-          [=](const std::optional<T>& value) { return type.write(value.value_or(T{})); }};
+  return {type.accepted,
+          type.read,
+          [=](const std::optional<T>& value) { return type.write(value.value_or(T{})); },
+          {},
+          type.schema,
+          type.is_secret};
 }
 
 /// A single value stands for a list of one.
@@ -125,7 +170,12 @@ Type<List> list_of(const Type<T>& type, size_t max_size) {
     for (const T& item : items) list.children.push_back(type.write(item));
     return list;
   };
-  return {fmt::format("a list of {}", type.accepted), read, write};
+  return {fmt::format("a list of {}", type.accepted),
+          read,
+          write,
+          {},
+          either_schema(fmt::format(R"({{"type":"array","items":{},"maxItems":{}}})", type.schema, max_size),
+                        type.schema)};
 }
 
 }  // namespace ebb::config

@@ -17,6 +17,8 @@ namespace {
 using Kind = Node::Kind;
 
 constexpr std::string_view kMergeKey = "<<";
+/// Of a `--set` argument, in the place of each of its values.
+constexpr size_t kQuotedBytes = 120;
 
 // Builds the tree from the parser's events. yaml-cpp's own tree keeps duplicate keys silently, knows no merge
 // keys and sets no limits.
@@ -272,7 +274,7 @@ Node parse_yaml(std::string bytes, const std::string& source) {
 }
 
 void apply_override(Node& root, const std::string& assignment) {
-  const Place place{"--set " + assignment};
+  const Place place{"--set " + shortened(assignment, kQuotedBytes)};
   const size_t equals = assignment.find('=');
   const std::vector<std::string> steps = split_path(std::string_view(assignment).substr(0, equals));
   Node* node = &root;

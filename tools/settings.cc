@@ -1,4 +1,5 @@
 #include "config/reference.h"
+#include "config/schema.h"
 #include "tools/command.h"
 #include "tools/output.h"
 
@@ -6,8 +7,14 @@ namespace ebb::tools {
 namespace {
 
 ExitStatus settings(CommandLine& line) {
+  bool schema = false;
+  line.flag("--schema", schema, "Print them as a JSON Schema, for editors");
   line.parse();
-  print_text(config::reference_page());
+  if (schema) {
+    print_json(Json::literal(config::json_schema()));
+  } else {
+    print_text(config::reference_page());
+  }
   return ExitStatus::done;
 }
 

@@ -169,7 +169,7 @@ Type<unsigned> subframe_set() {
     }
     return list.write(subframes);
   };
-  return {list.accepted, read, write};
+  return {list.accepted, read, write, {}, list.schema};
 }
 
 void declare_cell(Key& key, CellEntry& entry) {

@@ -13,6 +13,7 @@ constexpr const char* kFlows = "full, none, {mbps: 2} or {files_per_s: 0.5, file
 Type<Model> model() {
   Type<Model> type = one_of<Model>({{"full", Model::full}, {"none", Model::none}});
   type.accepted = kFlows;
+  type.schema = either_schema(words_schema({"full"}), kOffSchema);
   type.read = [read = type.read](const Node& node) { return node.is_off() ? Model::none : read(node); };
   return type;
 }
