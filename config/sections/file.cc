@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "config/sections/carriers.h"
+#include "config/sections/core.h"
 #include "config/sections/extensions.h"
 #include "config/sections/mac.h"
 #include "config/sections/radio.h"
@@ -98,6 +99,7 @@ void declare_file(Key& root, FileEntries& file) {
   declare_neighbours(root, file.scenario.neighbours);
   declare_mac(root, file.scenario.mac);
   declare_rrc(root, file.scenario.rrc);
+  declare_core(root, file.scenario.core);
   declare_radio(root, file.scenario.radio);
   declare_sim(root, file.scenario);
   declare_extensions(root, file.extensions);
@@ -121,6 +123,7 @@ void settle_file(Rules& rules, FileEntries& file) {
   publish_cells(file);
 
   check_fixed_mcs(rules, file.scenario);
+  check_core(rules, file.scenario.core);
   settle_radio(rules, file);
   for (radio::NeighbourSettings& neighbour : file.scenario.neighbours) {
     check_neighbour(rules, neighbour, static_cast<int>(file.cells.size()));
