@@ -7,6 +7,7 @@ set(EBB_SANITIZE "" CACHE STRING "Sanitizers to build with, as -fsanitize takes 
 
 include(cmake/toolchain.cmake)
 include(cmake/layers.cmake)
+include(cmake/page.cmake)
 
 find_package(PkgConfig REQUIRED)
 find_package(CLI11 REQUIRED)
@@ -18,6 +19,7 @@ find_package(TBB REQUIRED)
 find_package(yaml-cpp REQUIRED)
 find_library(LIQUID_LIBRARY liquid REQUIRED)
 pkg_check_modules(FFTW REQUIRED IMPORTED_TARGET fftw3f)
+pkg_check_modules(HTTPLIB REQUIRED IMPORTED_TARGET cpp-httplib)
 pkg_check_modules(UHD REQUIRED IMPORTED_TARGET uhd)
 pkg_check_modules(ZMQ REQUIRED IMPORTED_TARGET libzmq)
 include(cmake/highway.cmake)
@@ -43,7 +45,8 @@ ebb_layer(enb USES lte phy mac radio upper LINKS TBB::tbb fmt::fmt spdlog::spdlo
 ebb_layer(ue USES lte phy radio mac/pdu traffic)
 ebb_layer(sim USES enb ue LINKS TBB::tbb fmt::fmt)
 ebb_layer(tools USES config sim EXCEPT main.cc
-          LINKS fmt::fmt spdlog::spdlog nlohmann_json::nlohmann_json)
+          LINKS fmt::fmt spdlog::spdlog nlohmann_json::nlohmann_json PkgConfig::HTTPLIB)
+ebb_embed_page(ebb_tools)
 
 if(EBB_SANITIZE MATCHES undefined)
   # oneTBB's graph casts a task that it has just destroyed, only to learn how much to free.
@@ -60,7 +63,7 @@ target_compile_definitions(ebb PRIVATE EBB_VERSION="${PROJECT_VERSION}")
 
 # Code that runs once at start-up is not worth the optimiser's time.
 target_compile_options(ebb_config PRIVATE -O0)
-set_source_files_properties(tools/main.cc tools/json.cc PROPERTIES COMPILE_OPTIONS -O0)
+set_source_files_properties(tools/main.cc tools/json.cc tools/report/http_server.cc PROPERTIES COMPILE_OPTIONS -O0)
 
 if(EBB_TESTS)
   enable_testing()

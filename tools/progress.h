@@ -24,12 +24,13 @@ class Progress {
   Progress();
   ~Progress();
 
-  /// The rates are those since the last call. `more` goes at the end.
-  void show(const State& state, const std::string& more = {});
+  /// The rates are those since the last call. `more` goes at the end, and `table` on the lines below.
+  void show(const State& state, const std::string& more = {}, const std::string& table = {});
 
  private:
   const bool terminal_;
   State last_{};
+  bool line_open_ = false;
 };
 
 }  // namespace ebb::tools

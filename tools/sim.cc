@@ -9,6 +9,7 @@
 #include "tools/cell_arguments.h"
 #include "tools/file_guard.h"
 #include "tools/progress.h"
+#include "tools/report/monitor.h"
 #include "tools/summary.h"
 
 namespace ebb::tools {
@@ -19,13 +20,14 @@ constexpr int64_t kMaxSubframes = 1'000'000'000'000;
 volatile std::sig_atomic_t interrupted = 0;
 
 /// Runs in about 20 stretches of whole frames, none over a second, and shows the cell after each.
-void run_with_progress(sim::Simulation& simulation, int64_t subframes) {
+void run_with_progress(sim::Simulation& simulation, int64_t subframes, report::Monitor* monitor) {
   for (const int signal : {SIGINT, SIGTERM}) std::signal(signal, [](int /*signal*/) { interrupted = 1; });
   const int64_t stretch = std::clamp<int64_t>(subframes / 200, 1, 100) * lte::kSubframesPerFrame;
   Progress progress;
   for (int64_t done = 0; done < subframes && interrupted == 0;) {
     const int64_t step = std::min<int64_t>(lte::kSubframesPerFrame, subframes - done);
     simulation.run(step);
+    if (monitor != nullptr) monitor->absorb();
     done += step;
     if (done % stretch != 0 && done != subframes) continue;
     const sim::Summary summary = simulation.summary();
@@ -44,6 +46,7 @@ ExitStatus simulate(CommandLine& line) {
   std::string phy = "samples";
   std::string trace_path;
   std::string pcap_path;
+  std::string report_path;
   bool json = false;
   sim::Simulation::Options options{.threads = 0};
 
@@ -57,6 +60,7 @@ ExitStatus simulate(CommandLine& line) {
   line.choice("--phy", phy, "The whole PHY, or block errors drawn from its curves", {"samples", "model"});
   line.option("--trace", trace_path, "Write every grant and acknowledgement as JSON Lines", "F.jsonl");
   line.option("--pcap", pcap_path, "Write every transport block for Wireshark", "F.pcap");
+  line.option("--report", report_path, "Write a page of charts, which needs no other file", "F.html");
   line.option("--record", options.record, "Record the eNB's samples in SigMF, as NAME-dl and NAME-ul", "NAME");
   line.json_flag(json);
   line.parse();
@@ -72,6 +76,13 @@ ExitStatus simulate(CommandLine& line) {
   files.add_record(options.record, scenario.cells.size());
   files.add_output("--trace", trace_path);
   files.add_output("--pcap", pcap_path);
+  files.add_output("--report", report_path);
+  std::optional<report::Monitor> monitor;
+  if (!report_path.empty()) {
+    monitor.emplace(report::subject_of(arguments.path(), scenario, "sim", options.phy),
+                    report::Detail::everything);
+    options.watchers.push_back(&monitor->collector());
+  }
   std::optional<sim::Tracer> tracer;
   if (!trace_path.empty())
     options.watchers.push_back(&tracer.emplace(trace_path, scenario.first_subframe() + subframes));
@@ -80,7 +91,8 @@ ExitStatus simulate(CommandLine& line) {
     options.watchers.push_back(&capturer.emplace(pcap_path, scenario.first_subframe() + subframes));
 
   sim::Simulation simulation(scenario, options);
-  run_with_progress(simulation, subframes);
+  if (monitor) monitor->collector().attach(simulation.mac(), simulation.upper());
+  run_with_progress(simulation, subframes, monitor ? &*monitor : nullptr);
 
   // The summary goes first, so that a full disk does not cost it.
   const sim::Summary summary = simulation.summary();
@@ -93,6 +105,10 @@ ExitStatus simulate(CommandLine& line) {
   if (tracer) tracer->close();
   if (capturer) capturer->close();
   simulation.finish();
+  if (monitor) {
+    monitor->finish(summary);
+    monitor->save(report_path);
+  }
   return summary.violations() == 0 ? ExitStatus::done : ExitStatus::failed;
 }
 

@@ -16,6 +16,7 @@
 #include "run/allocations.h"
 #include "sim/live_cell.h"
 #include "sim/live_ue.h"
+#include "tools/report/collector.h"
 #include "usrp/simulated_usrp.h"
 
 namespace ebb {
@@ -76,8 +77,10 @@ class Lab final : private enb::Observer {
         air_(cell_config(), 1),
         recorder_(*usrp, cell_config(), scratch_ / "air", radio::Backlog::drop),
         trace_(scratch_ / "trace", enb::Timing::real_time),
+        collector_(scenario.cells, report::Detail::everything),
         hooked_(recorder_, [this](int64_t) { settle(); }),
-        cell(scenario, {&hooked_}, {.threads = 2, .observers = {&trace_, this}}) {
+        cell(scenario, {&hooked_}, {.threads = 2, .observers = {&trace_, &collector_, this}}) {
+    collector_.attach(cell.mac(), cell.upper());
     for (const sim::UeSetup& ue : scenario.ues) {
       ues.emplace_back(scenario, ues.size(), 1, std::vector{&air_.add_ue(ue.channel, ue.settings.rx_antennas)});
     }
@@ -161,6 +164,7 @@ class Lab final : private enb::Observer {
   radio::Loopback air_;
   radio::Recorder recorder_;
   enb::Trace trace_;
+  report::Collector collector_;
   Hooked hooked_;
 
  public:
@@ -308,7 +312,7 @@ TEST(SlowUsrpUe, TracksTimeAndFrequency) {
   }
 }
 
-/// Over everything between 400 and 1200 ms of air time: both ends, the channels, the driver, trace and
+/// Over everything between 400 and 1200 ms of air time: both ends, the channels, the driver, trace, report and
 /// recorder.
 int64_t count_allocations(Lab& lab) {
   // After the other two the driver reads or sets the device's time, for which UHD itself allocates.
