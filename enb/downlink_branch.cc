@@ -35,6 +35,11 @@ void DownlinkBranch::start(int slot, const lte::DownlinkRequest& request) {
   begin_.try_put({slot});
 }
 
+std::span<radio::Sample> DownlinkBranch::sent_samples(const Slot& work, int port) const {
+  const int symbols = lte::downlink_symbols(cell_, work.request->pattern, work.request->tti);
+  return work.samples.antennas()[port].first(phy::symbol_start(cell_, symbols));
+}
+
 void DownlinkBranch::begin(const Job& job, NextStage& next) {
   Slot& work = slots_[job.slot];
   const int pdschs = work.request->pdsch.size();
@@ -59,7 +64,7 @@ void DownlinkBranch::encode(const Job& job, NextStage& next) {
 
 void DownlinkBranch::modulate(const Job& job, NextStage& next) {
   Slot& work = slots_[job.slot];
-  if (!is_late(job.slot)) transmitter_.modulate(job.slot, job.index, work.samples.antennas()[job.index]);
+  if (!is_late(job.slot)) transmitter_.modulate(job.slot, job.index, sent_samples(work, job.index));
   if (--work.jobs_left > 0) return;
   work.made_ns = now_ns();
   std::get<0>(next).try_put({job.slot});
@@ -71,9 +76,8 @@ void DownlinkBranch::send(int slot) {
   const lte::Pattern pattern = work.request->pattern;
   bool late = is_late(slot);
   if (!late) {
-    const int length = phy::symbol_start(cell_, lte::downlink_symbols(cell_, pattern, tti));
     lte::Bounded<std::span<const radio::Sample>, radio::kMaxChannels> ports;
-    for (const auto port : work.samples.antennas()) ports.push_back(port.first(length));
+    for (int port = 0; port < cell_.ports; ++port) ports.push_back(sent_samples(work, port));
     // No pattern turns to the uplink but through a special subframe.
     const radio::Burst burst = pattern.is_special(tti) ? radio::Burst::ends : radio::Burst::continues;
     late = radio_.transmit(tti.count() * cell_.samples_per_subframe(), ports, burst) == radio::Fault::late;

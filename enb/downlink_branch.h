@@ -31,6 +31,7 @@ class DownlinkBranch {
   };
 
   bool is_late(int slot) const { return clock_.has_begun(slots_[slot].request->tti); }
+  std::span<radio::Sample> sent_samples(const Slot& work, int port) const;
   void begin(const Job& job, NextStage& next);
   void encode(const Job& job, NextStage& next);
   void modulate(const Job& job, NextStage& next);

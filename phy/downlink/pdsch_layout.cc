@@ -67,24 +67,11 @@ uint32_t PdschLayout::seed(int codeword) const {
   return pdsch_->rnti << 14 | codeword << 13 | tti_.subframe() << 9 | cell_->pci;
 }
 
-PdschLayout::Bands PdschLayout::bands(int symbol) const {
-  const Bands& allocated = slot_bands_[symbol / cell_->symbols_per_slot()];
-  if (!is_centre_taken(symbol)) return allocated;
-  const int low = centre_start(*cell_);
-  const int high = low + kCentreSubcarriers;
-  Bands left;
-  for (const Band& band : allocated) {
-    if (band.first < low) left.push_back({band.first, std::min(band.end, low)});
-    if (band.end > high) left.push_back({std::max(band.first, high), band.end});
-  }
-  return left;
-}
-
-bool PdschLayout::is_centre_taken(int symbol) const {
-  for (const SyncPlace place : {pss_place(*cell_), sss_place(*cell_)}) {
-    if (place.is_in(tti_) && place.symbol == symbol) return true;
-  }
-  return is_pbch_symbol(*cell_, tti_, symbol);
+PdschLayout::Band PdschLayout::taken_centre(int symbol) const {
+  bool taken = is_pbch_symbol(*cell_, tti_, symbol);
+  for (const SyncPlace place : {pss_place(*cell_), sss_place(*cell_)})
+    taken = taken || (place.is_in(tti_) && place.symbol == symbol);
+  return taken ? Band{centre_start(*cell_), centre_start(*cell_) + kCentreSubcarriers} : Band{};
 }
 
 }  // namespace ebb::phy

@@ -30,10 +30,16 @@ class PdschLayout {
       const CrsHoles holes(*cell_, cell_->ports, symbol);
       Precoding precoding = precoding_;
       if (!holes.empty()) precoding.gain *= crs_symbol_gain_;
-      for (const Band& band : bands(symbol)) {
-        const ElementRun run{symbol, band.first, band.end - band.first, holes};
+      const auto add = [&](int first, int end) {
+        if (first >= end) return;
+        const ElementRun run{symbol, first, end - first, holes};
         visit(run, precoding, offset);
         offset += run.elements();
+      };
+      const Band taken = taken_centre(symbol);
+      for (const Band& band : slot_bands_[symbol / cell_->symbols_per_slot()]) {
+        add(band.first, std::min(band.end, taken.first));
+        add(std::max(band.first, taken.end), band.end);
       }
     }
   }
@@ -46,8 +52,8 @@ class PdschLayout {
   };
   using Bands = lte::Bounded<Band, lte::kMaxPrbs / 2 + 1>;
 
-  Bands bands(int symbol) const;
-  bool is_centre_taken(int symbol) const;
+  /// What PSS, SSS or PBCH take of a symbol: if nothing, then none at its lower edge.
+  Band taken_centre(int symbol) const;
 
   const lte::Cell* cell_;
   const lte::Pdsch* pdsch_;

@@ -138,9 +138,10 @@ void DownlinkTransmitter::modulate(int slot, int port, std::span<Complex> sample
   Slot& state = parts_->slots[slot];
   const lte::Tti tti = state.request->tti;
   Grid& grid = state.grids[port];
+  const int symbols = std::ssize(samples) < cell.samples_per_subframe() ? state.symbols : cell.symbols();
 
   std::array<bool, 14> silent{};
-  for (int symbol = 0; symbol < cell.symbols(); ++symbol) {
+  for (int symbol = 0; symbol < symbols; ++symbol) {
     const lte::PrbSet written = written_prbs(cell, state, symbol);
     clear_unwritten(cell, written, grid.row(symbol));
     silent[symbol] = written.empty() && !is_pbch_symbol(cell, tti, symbol);
@@ -155,7 +156,7 @@ void DownlinkTransmitter::modulate(int slot, int port, std::span<Complex> sample
   add_sync_signal(sss_place(cell), parts_->sss[tti.subframe() / kSubframesPerHalfFrame]);
   if (tti.subframe() == 0) map_pbch(cell, tti.sfn(), port, grid);
 
-  for (int symbol = 0; symbol < cell.symbols(); ++symbol) {
+  for (int symbol = 0; symbol < symbols; ++symbol) {
     if (symbol < state.symbols && has_crs(cell, symbol)) {
       map_crs(cell, tti, port, symbol, grid.row(symbol));
     } else if (silent[symbol]) {

@@ -47,7 +47,8 @@ class DownlinkTransmitter {
   void encode_control(int slot);
   /// `worker` picks the scratch memory, and has no bearing on the result.
   void encode_pdsch(int slot, int entry, int worker);
-  /// Adds the port's CRS, PSS, SSS and PBCH, and writes a whole subframe of samples.
+  /// Adds the port's CRS, PSS, SSS and PBCH, and fills `samples`. They are a whole subframe, or end with
+  /// the last symbol that is sent.
   void modulate(int slot, int port, std::span<std::complex<float>> samples);
 
   /// What the stages have mapped so far.

@@ -9,16 +9,30 @@
 namespace ebb::phy {
 namespace {
 
-/// The bin of the first subcarrier above the centre.
-int upper_bin(Link link) { return link == Link::downlink ? 1 : 0; }
-
 float unit_gain(int fft_size) { return 1 / std::sqrt(static_cast<float>(fft_size)); }
 
-/// exp(sign·jπn/N) for n from `first` on: half a subcarrier, with n = 0 at the end of the cyclic prefix.
-AlignedVector<Complex> half_shift(const lte::Cell& cell, Link link, int sign, int first) {
-  AlignedVector<Complex> shift(link == Link::uplink ? cell.fft_size() : 0);
-  for (int n = 0; n < std::ssize(shift); ++n) shift[n] = phasor(sign * 0.5 * (first + n) / cell.fft_size());
+/// exp(jπn/N): half a subcarrier, with n = 0 at the end of the cyclic prefix.
+AlignedVector<Complex> half_shift(int size) {
+  AlignedVector<Complex> shift(size);
+  for (int n = 0; n < size; ++n) shift[n] = phasor(0.5 * n / size);
   return shift;
+}
+
+/// The samples that are most likely to be wanted next. A subframe's are too many to stay in the cache.
+std::span<const Complex> symbol_after(const lte::Cell& cell, int symbol, std::span<const Complex> subframe) {
+  const auto rest = subframe.subspan(symbol_start(cell, symbol + 1));
+  return rest.first(std::min<size_t>(rest.size(), cell.fft_size() + prefix_samples(cell, symbol + 1)));
+}
+
+/// From a window that opens `advance` samples early to the subcarriers, lowest first and with the downlink's
+/// DC.
+RadixFft::Shape demodulation(const lte::Cell& cell, Link link, int advance) {
+  const int half = cell.subcarriers() / 2;
+  return {.size = cell.fft_size(),
+          .gain = unit_gain(cell.fft_size()),
+          .first_input = -advance,
+          .first_output = link == Link::uplink ? 0.5 - half : -half,
+          .outputs = 2 * half + (link == Link::uplink ? 0 : 1)};
 }
 
 }  // namespace
@@ -40,10 +54,9 @@ int symbol_start(const lte::Cell& cell, int symbol) {
 OfdmModulator::OfdmModulator(const lte::Cell& cell, Link link)
     : cell_(cell),
       link_(link),
-      ifft_(cell.fft_size(), Fft::Direction::inverse, Fft::Planning::measured),
+      ifft_(&RadixFft::of({.size = cell.fft_size(), .sign = 1, .gain = unit_gain(cell.fft_size())})),
       bins_(cell.fft_size()),
-      body_(cell.fft_size()),
-      half_shift_(half_shift(cell, link, 1, 0)) {}
+      half_shift_(half_shift(link == Link::uplink ? cell.fft_size() : 0)) {}
 
 void OfdmModulator::modulate(const Grid& grid, std::span<Complex> subframe) {
   for (int symbol = 0; symbol < cell_.symbols(); ++symbol) modulate_symbol(grid.row(symbol), symbol, subframe);
@@ -51,44 +64,22 @@ void OfdmModulator::modulate(const Grid& grid, std::span<Complex> subframe) {
 
 void OfdmModulator::modulate_symbol(std::span<const Complex> row, int symbol, std::span<Complex> subframe) {
   assert(std::ssize(row) == cell_.subcarriers() && std::ssize(subframe) >= symbol_start(cell_, symbol + 1));
-  const int size = ifft_.size();
   const int half = cell_.subcarriers() / 2;
-  scale(row.first(half), unit_gain(size), &bins_[size - half]);
-  scale(row.last(half), unit_gain(size), &bins_[upper_bin(link_)]);
+  std::copy_n(row.begin(), half, bins_.end() - half);
+  std::copy_n(row.begin() + half, half, bins_.begin() + (link_ == Link::downlink ? 1 : 0));
 
   const int prefix = prefix_samples(cell_, symbol);
-  Complex* const body = &subframe[symbol_start(cell_, symbol) + prefix];
-  if (link_ == Link::uplink) {
-    ifft_(bins_.data(), body_.data());
-    multiply(body_, half_shift_.data(), body);
-    // Half a subcarrier turns by half a turn over the symbol.
-    scale(std::span(body + size - prefix, prefix), -1, body - prefix);
-    return;
-  }
-  if (Fft::accepts(body)) {
-    ifft_(bins_.data(), body);
-  } else {
-    ifft_(bins_.data(), body_.data());
-    std::copy(body_.begin(), body_.end(), body);
-  }
-  std::copy_n(body + size - prefix, prefix, body - prefix);
+  const std::span body = subframe.subspan(symbol_start(cell_, symbol) + prefix, bins_.size());
+  (*ifft_)(bins_.data(), body.data(), {symbol_after(cell_, symbol, subframe)});
+  if (link_ == Link::uplink) multiply(body, half_shift_.data(), body.data());
+  // Half a subcarrier turns by half a turn over the symbol.
+  scale(body.last(prefix), link_ == Link::uplink ? -1 : 1, body.data() - prefix);
 }
 
 OfdmDemodulator::OfdmDemodulator(const lte::Cell& cell, Link link, int advance)
-    : cell_(cell),
-      link_(link),
-      advance_(advance),
-      fft_(cell.fft_size(), Fft::Direction::forward, Fft::Planning::measured),
-      body_(cell.fft_size()),
-      bins_(cell.fft_size()),
-      half_shift_(half_shift(cell, link, -1, -advance)),
-      correction_(cell.subcarriers()) {
+    : cell_(cell), link_(link), advance_(advance), fft_(&RadixFft::of(demodulation(cell, link, advance))) {
   assert(advance >= 0 && advance <= prefix_samples(cell, 1));
-  const int half = cell.subcarriers() / 2;
-  for (int k = 0; k < cell.subcarriers(); ++k) {
-    const int bin = k < half ? k - half : k - half + upper_bin(link);
-    correction_[k] = unit_gain(fft_.size()) * phasor(static_cast<double>(bin) * advance / fft_.size());
-  }
+  if (link == Link::downlink || cell.subcarriers() % RadixFft::kMaxWidth != 0) bins_.resize(cell.fft_size());
 }
 
 void OfdmDemodulator::demodulate(std::span<const Complex> subframe, Grid& grid) {
@@ -98,20 +89,14 @@ void OfdmDemodulator::demodulate(std::span<const Complex> subframe, Grid& grid) 
 
 void OfdmDemodulator::demodulate_symbol(std::span<const Complex> subframe, int symbol, std::span<Complex> row) {
   assert(std::ssize(row) == cell_.subcarriers());
-  const int size = fft_.size();
-  std::span<const Complex> window = subframe.subspan(symbol_start(cell_, symbol + 1) - size - advance_, size);
-  if (link_ == Link::uplink) {
-    multiply(window, half_shift_.data(), body_.data());
-    window = body_;
-  } else if (!Fft::accepts(window.data())) {
-    std::copy(window.begin(), window.end(), body_.begin());
-    window = body_;
-  }
-  fft_(window.data(), bins_.data());
+  const int size = cell_.fft_size();
+  const std::span window = subframe.subspan(symbol_start(cell_, symbol + 1) - size - advance_, size);
+  if (bins_.empty()) return (*fft_)(window.data(), row.data(), {row, symbol_after(cell_, symbol, subframe)});
 
+  (*fft_)(window.data(), bins_.data());
   const int half = cell_.subcarriers() / 2;
-  multiply(std::span(bins_).last(half), correction_.data(), row.data());
-  multiply(std::span(bins_).subspan(upper_bin(link_), half), &correction_[half], &row[half]);
+  std::copy_n(bins_.begin(), half, row.begin());
+  std::copy_n(bins_.begin() + half + (link_ == Link::downlink ? 1 : 0), half, row.begin() + half);
 }
 
 }  // namespace ebb::phy

@@ -4,8 +4,8 @@
 
 #include "lte/cell.h"
 #include "phy/dsp/aligned.h"
-#include "phy/dsp/fft.h"
 #include "phy/dsp/grid.h"
+#include "phy/dsp/radix_fft.h"
 
 namespace ebb::phy {
 
@@ -31,9 +31,8 @@ class OfdmModulator {
  private:
   lte::Cell cell_;
   Link link_;
-  Fft ifft_;
+  const RadixFft* ifft_;
   AlignedVector<Complex> bins_;
-  AlignedVector<Complex> body_;
   AlignedVector<Complex> half_shift_;
 };
 
@@ -52,11 +51,8 @@ class OfdmDemodulator {
   lte::Cell cell_;
   Link link_;
   int advance_;
-  Fft fft_;
-  AlignedVector<Complex> body_;
-  AlignedVector<Complex> bins_;
-  AlignedVector<Complex> half_shift_;
-  AlignedVector<Complex> correction_;  ///< By subcarrier: the gain, and the advance undone.
+  const RadixFft* fft_;
+  AlignedVector<Complex> bins_;  ///< Empty where the transform writes a row of the grid, no more and no less.
 };
 
 }  // namespace ebb::phy

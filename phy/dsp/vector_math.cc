@@ -4,53 +4,31 @@
 #include <array>
 #include <cassert>
 #include <cmath>
+#include <utility>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "phy/dsp/vector_math.cc"
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
+#include "phy/dsp/complex-inl.h"
+
 HWY_BEFORE_NAMESPACE();
 namespace ebb::phy::HWY_NAMESPACE {
 namespace {
 
-namespace hn = hwy::HWY_NAMESPACE;
-// Vectors hold complex numbers as memory does: real and imaginary parts in turn.
 using Wide = hn::CappedTag<float, 16>;
-constexpr size_t kWidth = hn::MaxLanes(Wide()) / 2;
+constexpr size_t kWidth = kComplexLanes<Wide>;
 
-template <class D>
-HWY_INLINE auto load(D d, const Complex* from) {
-  return hn::LoadU(d, reinterpret_cast<const float*>(from));
-}
-
-template <class D>
-HWY_INLINE void store(hn::Vec<D> value, D d, Complex* to) {
-  hn::StoreU(value, d, reinterpret_cast<float*>(to));
-}
-
-template <class D>
-HWY_INLINE auto splat(D d, Complex z) {
-  return hn::OddEven(hn::Set(d, z.imag()), hn::Set(d, z.real()));
-}
-
-/// j·a
-template <class D>
-HWY_INLINE auto times_j(D d, hn::Vec<D> a) {
-  return hn::Xor(hn::Reverse2(d, a), splat(d, {-0.0F, 0.0F}));
-}
-
-template <class D>
-HWY_INLINE auto product(D d, hn::Vec<D> a, hn::Vec<D> b) {
-  return hn::MulAdd(hn::DupOdd(b), times_j(d, a), hn::Mul(hn::DupEven(b), a));
-}
-
-/// Calls body(d, i) on whole vectors, then on the single numbers that are left.
-template <class Body>
-HWY_INLINE void for_each_vector(size_t length, Body body) {
-  size_t i = 0;
-  for (; i + kWidth <= length; i += kWidth) body(Wide(), i);
-  for (; i < length; ++i) body(hn::CappedTag<float, 2>(), i);
+/// Calls body(d, i) on whole vectors, then on ever narrower ones for the numbers that are left.
+template <class D = Wide, class Body>
+HWY_INLINE void for_each_vector(size_t length, Body body, size_t i = 0) {
+  if constexpr (std::is_same_v<D, Wide>) {
+    for (; i + kWidth <= length; i += kWidth) body(D(), i);
+  } else if (i + kComplexLanes<D> <= length) {
+    body(D(), std::exchange(i, i + kComplexLanes<D>));
+  }
+  if constexpr (kComplexLanes<D> != 1) for_each_vector<hn::Half<D>>(length, body, i);
 }
 
 template <size_t kRows>
@@ -75,21 +53,19 @@ void scale(std::span<const Complex> a, float gain, Complex* out) {
 }
 
 void multiply(std::span<const Complex> a, const Complex* b, Complex* out) {
-  for_each_vector(a.size(), [=](auto d, size_t i)
-                                HWY_ATTR { store(product(d, load(d, &a[i]), load(d, b + i)), d, out + i); });
+  for_each_vector(
+      a.size(), [=](auto d, size_t i) HWY_ATTR { store(product(load(d, &a[i]), load(d, b + i)), d, out + i); });
 }
 
 void multiply_conjugate(std::span<const Complex> a, const Complex* b, Complex* out) {
   for_each_vector(a.size(), [=](auto d, size_t i) HWY_ATTR {
-    const auto x = load(d, &a[i]);
-    const auto y = load(d, b + i);
-    store(hn::NegMulAdd(hn::DupOdd(y), times_j(d, x), hn::Mul(hn::DupEven(y), x)), d, out + i);
+    store(product(conjugate(load(d, b + i)), load(d, &a[i])), d, out + i);
   });
 }
 
 void accumulate(std::span<const Complex> a, Complex gain, Complex* out) {
   for_each_vector(a.size(), [=](auto d, size_t i) HWY_ATTR {
-    store(hn::Add(load(d, out + i), product(d, load(d, &a[i]), splat(d, gain))), d, out + i);
+    store(load(d, out + i) + times(load(d, &a[i]), gain), d, out + i);
   });
 }
 
@@ -123,36 +99,36 @@ void weighted_sum(int length, std::span<const Complex* const> rows, const float*
 void rotate(std::span<const Complex> a, double start, double step, Complex* out) {
   // A short table of phasors is turned as a whole from block to block. Both steps are taken in double
   // precision, so no error builds up.
-  constexpr size_t kBlock = 64;
+  constexpr size_t kBlock = 32;
   std::array<Complex, kBlock> table;
-  const std::complex<double> sample_step = std::polar(1.0, 2 * M_PI * step);
-  std::complex<double> block_step = 1;
-  for (Complex& entry : table) {
-    entry = Complex(block_step);
-    block_step *= sample_step;
+  std::array<std::complex<double>, kBlock> exact;
+  exact[0] = 1;
+  std::complex<double> block_step = std::polar(1.0, 2 * M_PI * step);
+  for (size_t known = 1; known < kBlock; known *= 2, block_step *= block_step) {
+    for (size_t i = 0; i < known; ++i) exact[known + i] = exact[i] * block_step;
   }
+  std::copy(exact.begin(), exact.end(), table.begin());
   std::complex<double> base = std::polar(1.0, 2 * M_PI * start);
   for (size_t first = 0; first < a.size(); first += kBlock, base *= block_step) {
     const Complex turn(base);
     for_each_vector(std::min(kBlock, a.size() - first), [&](auto d, size_t i) HWY_ATTR {
-      const auto phasors = product(d, load(d, &table[i]), splat(d, turn));
-      store(product(d, load(d, &a[first + i]), phasors), d, out + first + i);
+      store(product(times(load(d, &a[first + i]), turn), load(d, &table[i])), d, out + first + i);
     });
   }
 }
 
 Complex correlate(std::span<const Complex> a, const Complex* b) {
   const Wide d;
-  auto real = hn::Zero(d);
-  auto imaginary = hn::Zero(d);
+  auto straight = hn::Zero(d);
+  auto crossed = hn::Zero(d);
   size_t i = 0;
   for (; i + kWidth <= a.size(); i += kWidth) {
     const auto x = load(d, &a[i]);
     const auto y = load(d, b + i);
-    real = hn::MulAdd(x, y, real);
-    imaginary = hn::MulAdd(x, times_j(d, y), imaginary);
+    straight = hn::MulAdd(x, y, straight);
+    crossed = hn::MulAdd(x, swapped(y), crossed);
   }
-  Complex sum(hn::GetLane(hn::SumOfLanes(d, real)), hn::GetLane(hn::SumOfLanes(d, imaginary)));
+  Complex sum = correlation_of(straight, crossed);
   for (; i < a.size(); ++i) sum += a[i] * std::conj(b[i]);
   return sum;
 }

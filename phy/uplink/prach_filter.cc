@@ -27,7 +27,7 @@ double bessel_i0(double x) {
 PrachFilter::PrachFilter(const lte::Cell& cell)
     : shape_(cell),
       step_(cell.fft_size() / kNarrowFftSize),
-      transform_(shape_.period / step_, Fft::Direction::forward, Fft::Planning::measured),
+      transform_(shape_.period / step_, Fft::Direction::forward),
       low_pass_(kTapsPerStep * step_),
       band_pass_(low_pass_.size()),
       real_taps_(2 * low_pass_.size()),

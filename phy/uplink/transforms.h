@@ -27,12 +27,7 @@ class PrbTransforms {
  public:
   PrbTransforms(const lte::Cell& cell, int points_per_prb, Fft::Direction direction) {
     for (int prbs = 1; prbs <= cell.prbs; ++prbs) {
-      if (!has_transform(prbs)) continue;
-      // A measured plan is slow to find, and pays only at the widths of a UE that has a wide carrier to itself.
-      const bool hot =
-          prbs >= 90 && points_per_prb >= lte::kSubcarriersPerPrb && direction == Fft::Direction::inverse;
-      transforms_[prbs] =
-          Fft(prbs * points_per_prb, direction, hot ? Fft::Planning::measured : Fft::Planning::quick);
+      if (has_transform(prbs)) transforms_[prbs] = Fft(prbs * points_per_prb, direction);
     }
   }
 

@@ -1,14 +1,11 @@
 #include "phy/dsp/ofdm.h"
 
 #include <gtest/gtest.h>
-#include <unistd.h>
 
-#include <cstdio>
-#include <cstdlib>
-#include <string>
 #include <vector>
 
 #include "every_target.h"
+#include "phy/dsp/fft.h"
 #include "phy/dsp/vector_math.h"
 
 namespace ebb::phy {
@@ -98,55 +95,44 @@ void expect_dft(const Fft& fft, int sign) {
 }
 
 TEST(Fft, IsTheUnscaledTransformOfAnySize) {
-  for (const int size : {12, 139, 300}) {
+  for (const int size : {12, 139, 300, 640}) {
     expect_dft(Fft(size, Fft::Direction::forward), -1);
     expect_dft(Fft(size, Fft::Direction::inverse), 1);
   }
 }
 
-/// Points XDG_CACHE_HOME at an empty directory.
-class FftCache : public testing::Test {
- protected:
-  FftCache() {
-    if (const char* old = std::getenv("XDG_CACHE_HOME")) old_ = old;
-    EXPECT_NE(mkdtemp(root_.data()), nullptr);
-    setenv("XDG_CACHE_HOME", root_.c_str(), 1);
+/// Checks some outputs against the sum that defines them, and that nothing is written after the last row.
+void expect_shape(const RadixFft::Shape& shape) {
+  constexpr Complex kUntouched{7, 7};
+  const auto in = scattered(shape.size, 0.173);
+  std::vector<Complex> out(shape.size + 2 * RadixFft::kMaxWidth, kUntouched);
+  RadixFft::of(shape)(in.data(), &out[1]);
+  for (int k = shape.outputs - 1; k >= 0; k -= 1 + shape.size / 50) {
+    std::complex<double> sum;
+    const double frequency = shape.sign * (k + shape.first_output) / shape.size;
+    for (int n = 0; n < shape.size; ++n) sum += in[n] * phasor((n + shape.first_input) * frequency);
+    ASSERT_LT(std::abs(out[1 + k] - shape.gain * Complex(sum)), 1e-3) << k;
   }
-  ~FftCache() override {
-    setenv("XDG_CACHE_HOME", old_.c_str(), 1);
-    for (const std::string& path : {file(6), file(10), root_ + "/ebb", root_}) std::remove(path.c_str());
-  }
-
-  std::string file(int size) const { return root_ + "/ebb/fft-" + std::to_string(size) + ".wisdom"; }
-  std::string start_of(int size) const {
-    std::string text(5, ' ');
-    if (FILE* stream = std::fopen(file(size).c_str(), "r")) {
-      text.resize(std::fread(text.data(), 1, text.size(), stream));
-      std::fclose(stream);
-    }
-    return text;
-  }
-  static Fft measured(int size) { return {size, Fft::Direction::forward, Fft::Planning::measured}; }
-
-  std::string root_ = testing::TempDir() + "ebb-cache-XXXXXX";
-  std::string old_;
-};
-
-TEST_F(FftCache, KeepsWisdomAndReplacesADamagedFile) {
-  expect_dft(measured(6), -1);
-  EXPECT_EQ(start_of(6), "(fftw");
-
-  FILE* damaged = std::fopen(file(10).c_str(), "w");
-  ASSERT_NE(damaged, nullptr);
-  std::fputs("not wisdom", damaged);
-  std::fclose(damaged);
-  expect_dft(measured(10), -1);
-  EXPECT_EQ(start_of(10), "(fftw");
+  EXPECT_EQ(out[0], kUntouched);
+  const int end = std::min(shape.size, (shape.outputs + RadixFft::kMaxWidth - 1) & -RadixFft::kMaxWidth);
+  for (size_t i = 1 + end; i < out.size(); ++i) ASSERT_EQ(out[i], kUntouched) << i;
 }
 
-TEST_F(FftCache, IsNotNeeded) {
-  setenv("XDG_CACHE_HOME", (root_ + "/no/such/place").c_str(), 1);
-  expect_dft(measured(14), -1);
+TEST(RadixFft, FollowsItsDefinitionAtEverySize) {
+  test::on_every_target([] {
+    for (int size = 1; size <= RadixFft::kMaxSize; ++size) {
+      if (!RadixFft::has_size(size)) continue;
+      SCOPED_TRACE(size);
+      const int sign = size % 3 == 0 ? 1 : -1;
+      expect_shape({.size = size, .sign = sign});
+      expect_shape({size, -sign, 0.5F, size % 23 - 11, 0.5 - size % 101, 3 * size / 5});
+    }
+  });
+}
+
+TEST(RadixFft, HasEverySizeOfOfdmAndTransformPrecodingButOnePrb) {
+  for (const int size : {24, 128, 300, 972, 1200, 1536, 2048, 2400}) EXPECT_TRUE(RadixFft::has_size(size));
+  for (const int size : {0, 12, 84, 150, 839, 24576}) EXPECT_FALSE(RadixFft::has_size(size));
 }
 
 TEST(Ofdm, SymbolsFillTheSubframe) {
@@ -196,7 +182,7 @@ void expect_standard_signal(const lte::Cell& cell, Link link) {
 }
 
 TEST(Ofdm, MakesTheStandardsSignalAndUndoesIt) {
-  for (const int prbs : {6, 15, 75}) {
+  for (const int prbs : {6, 15, 75, 100}) {
     for (const CyclicPrefix prefix : {CyclicPrefix::normal, CyclicPrefix::extended}) {
       for (const Link link : {Link::downlink, Link::uplink}) {
         SCOPED_TRACE(testing::Message() << prbs << " PRBs, link " << static_cast<int>(link));
