@@ -43,18 +43,19 @@ HWY_EXPORT(pack_sure_signs);
 
 namespace {
 
-/// What two bytes with a parity bit in their gap do to the first constituent encoder. An effect is its next
-/// state, plus 8 if the systematic bit differs from the parity bit. The code is linear, so effects add.
+/// What two bytes with a parity bit in their gap do to the first constituent encoder. An effect is 8 times
+/// its next state, plus 64 if the systematic bit differs from the parity bit. The code is linear, so effects
+/// add.
 struct Effects {
   std::array<std::array<uint8_t, 256>, 2> of_byte{};
-  uint32_t of_state = 0;  ///< Four bits for each.
+  uint64_t of_state = 0;  ///< A byte for each, so that an effect is the shift that finds the next.
 
   constexpr explicit Effects(int gap) {
     for (int value = 0; value < 256; ++value) {
       of_byte[0][value] = effect(gap, 0, value << 8);
       of_byte[1][value] = effect(gap, 0, value);
     }
-    for (int state = 0; state < 8; ++state) of_state |= uint32_t{effect(gap, state, 0)} << 4 * state;
+    for (int state = 0; state < 8; ++state) of_state |= uint64_t{effect(gap, state, 0)} << 8 * state;
   }
 
   /// The register's newest bit is its highest.
@@ -65,7 +66,7 @@ struct Effects {
       const int input = (bits >> (15 - i) & 1) ^ (i == gap ? differs : 0);
       state = (input ^ __builtin_parity(state & 0b011)) << 2 | state >> 1;
     }
-    return static_cast<uint8_t>(differs << 3 | state);
+    return static_cast<uint8_t>(differs << 6 | state << 3);
   }
 };
 
@@ -78,11 +79,12 @@ bool read_clean_block(int size, const SoftCodeword& codeword, PackedStream& bloc
   const int gap = -sub_block_dummies(size + kTailBits) & 15;
   if (!HWY_DYNAMIC_DISPATCH(pack_sure_signs)(size, gap, codeword, block)) return false;
   const Effects& effects = kEffects[gap / 8];
-  uint32_t effect = 0;
+  const uint64_t of_state = effects.of_state;
+  uint64_t effect = 0;
   for (int i = 0; i < size / 8; i += 2) {
-    effect =
-        effects.of_state >> 4 * (effect & 7) ^ effects.of_byte[0][block[i]] ^ effects.of_byte[1][block[i + 1]];
-    block[i + gap / 8] ^= static_cast<uint8_t>(effect & 8);
+    const uint8_t of_bytes = effects.of_byte[0][block[i]] ^ effects.of_byte[1][block[i + 1]];
+    effect = of_state >> (effect & 63) ^ of_bytes;
+    block[i + gap / 8] ^= static_cast<uint8_t>(effect >> 3 & 8);
   }
   return true;
 }

@@ -45,6 +45,15 @@ constexpr auto kRows = [] {
   return rows;
 }();
 
+/// The codeword of each message bit alone, with its first bit highest.
+constexpr auto kColumns = [] {
+  std::array<uint32_t, kMaxBits> columns{};
+  for (int n = 0; n < kMaxBits; ++n) {
+    for (const uint32_t row : kRows) columns[n] = columns[n] << 1 | (row >> n & 1);
+  }
+  return columns;
+}();
+
 /// The coded bit that each input of the Hadamard transform takes.
 constexpr auto kWalshOrder = [] {
   std::array<uint8_t, kLength> order{};
@@ -130,9 +139,9 @@ namespace {
 
 /// The 32 coded bits of `count` bits of the message, the first highest.
 uint32_t encode_part(const lte::Bits& message, int first, int count) {
-  const uint32_t columns = message.field(first, count) << (kMaxBits - count);
+  const uint32_t bits = message.field(first, count);
   uint32_t word = 0;
-  for (const uint32_t row : kTable) word = word << 1 | __builtin_parity(row & columns);
+  for (int n = 0; n < count; ++n) word ^= (bits >> (count - 1 - n) & 1) * kColumns[n];
   return word;
 }
 

@@ -1,79 +1,146 @@
 #include "phy/uplink/kernels.h"
 
+#include <algorithm>
+#include <cassert>
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "phy/uplink/kernels.cc"
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
+#include "phy/dsp/complex-inl.h"
+
 HWY_BEFORE_NAMESPACE();
 namespace ebb::phy::HWY_NAMESPACE {
 namespace {
-
-namespace hn = hwy::HWY_NAMESPACE;
 
 constexpr size_t kMaxLanes = 16;
 using Tag = hn::CappedTag<float, kMaxLanes>;
 using Floats = hn::Vec<Tag>;
 
+constexpr size_t kStep = kComplexLanes<Tag>;
+
 const float* parts(const Complex* values) { return reinterpret_cast<const float*>(values); }
-float* parts(Complex* values) { return reinterpret_cast<float*>(values); }
 
-/// Multiplies each complex value by j.
-HWY_INLINE Floats times_j(Floats v) {
-  const Floats swapped = hn::Reverse2(Tag(), v);
-  return hn::OddEven(swapped, hn::Neg(swapped));
+/// Zeros all but the first `count` numbers.
+HWY_INLINE Floats first_numbers(Floats v, size_t count) {
+  return hn::IfThenElseZero(hn::FirstN(Tag(), 2 * std::min(count, kStep)), v);
 }
 
-/// The sum of a vector's complex values.
-HWY_INLINE Complex complex_sum(Floats v) {
+template <size_t kAntennas>
+float equalise_with(const Branch* antennas, float time, Complex turn, std::span<Complex> out) {
   const Tag d;
-  const hn::Full128<float> quad;
-  HWY_ALIGN float lanes[kMaxLanes];
-  hn::Store(v, d, lanes);
-  auto sum = hn::Load(quad, lanes);
-  for (size_t i = 4; i < hn::Lanes(d); i += 4) sum = hn::Add(sum, hn::Load(quad, lanes + i));
-  hn::Store(sum, quad, lanes);
-  return {lanes[0] + lanes[2], lanes[1] + lanes[3]};
-}
-
-float equalise(std::span<const Branch> branches, float time, Complex turn, std::span<Complex> out) {
-  const Tag d;
-  const size_t size = 2 * out.size();
   const Floats one = hn::Set(d, 1);
+  std::array<Branch, kAntennas> branches;
+  std::copy_n(antennas, kAntennas, branches.begin());
   Floats errors = hn::Zero(d);
-  for (size_t i = 0; i < size; i += hn::Lanes(d)) {
+  Floats error = hn::Zero(d);
+  size_t i = 0;
+  for (; i < out.size(); i += kStep) {
+    errors += error;
     Floats in_phase = hn::Zero(d);
     Floats quadrature = hn::Zero(d);
-    Floats gain = hn::Zero(d);
+    Floats gain = hn::Set(d, 0.5F);
+#pragma GCC unroll 2
     for (const Branch& branch : branches) {
-      const Floats h = hn::MulAdd(hn::Set(d, time), hn::LoadU(d, parts(branch.drift) + i),
-                                  hn::LoadU(d, parts(branch.mean) + i));
-      const Floats weighted = hn::Mul(h, hn::Set(d, branch.weight));
-      const Floats y = hn::LoadU(d, parts(branch.received) + i);
+      const Floats h = hn::MulAdd(hn::Set(d, time), load(d, branch.drift + i), load(d, branch.mean + i));
+      const Floats weighted = h * hn::Set(d, branch.weight);
+      const Floats y = load(d, branch.received + i);
       in_phase = hn::MulAdd(hn::DupEven(weighted), y, in_phase);
       quadrature = hn::MulAdd(hn::DupOdd(weighted), y, quadrature);
       gain = hn::MulAdd(weighted, h, gain);
     }
-    const Floats error = hn::Div(one, hn::Add(hn::Add(gain, hn::Reverse2(d, gain)), one));
-    const Floats z = hn::Mul(hn::Sub(in_phase, times_j(quadrature)), error);
-    hn::StoreU(hn::MulAdd(hn::Set(d, turn.real()), z, hn::Mul(hn::Set(d, turn.imag()), times_j(z))), d,
-               parts(out.data()) + i);
-    errors = hn::Add(errors, hn::IfThenElseZero(hn::FirstN(d, size - i), error));
+    error = one / (gain + swapped(gain));
+    store(times(hn::MulAdd(swapped(quadrature), splat(d, {1, -1}), in_phase), turn) * error, d, &out[i]);
   }
-  return hn::GetLane(hn::SumOfLanes(d, errors)) / static_cast<float>(size);
+  errors += first_numbers(error, out.size() + kStep - i);
+  return sum_of(errors).real() / static_cast<float>(out.size());
+}
+
+float equalise(std::span<const Branch> branches, float time, Complex turn, std::span<Complex> out) {
+  assert(branches.size() == 1 || branches.size() == 2);
+  return (branches.size() == 1 ? equalise_with<1> : equalise_with<2>)(branches.data(), time, turn, out);
+}
+
+// Four lags at a time share a load, and keep eight sums in flight.
+void add_autocorrelation(std::span<const Complex> a, int spacing, std::span<Complex> lags) {
+  constexpr size_t kGroup = 4;
+  const Tag d;
+  for (size_t first = 0; first < lags.size(); first += kGroup) {
+    Floats straight[kGroup] = {Zero(d), Zero(d), Zero(d), Zero(d)};
+    Floats crossed[kGroup] = {Zero(d), Zero(d), Zero(d), Zero(d)};
+    for (size_t i = 0; i < a.size(); i += kStep) {
+      const Floats early = load(d, &a[i]);
+#pragma GCC unroll 4
+      for (size_t lag = 0; lag < kGroup; ++lag) {
+        const Floats late = load(d, &a[i] + (first + lag + 1) * spacing);
+        straight[lag] = hn::MulAdd(late, early, straight[lag]);
+        crossed[lag] = hn::MulAdd(late, swapped(early), crossed[lag]);
+      }
+    }
+#pragma GCC unroll 4
+    for (size_t lag = 0; lag < kGroup; ++lag) lags[first + lag] += correlation_of(straight[lag], crossed[lag]);
+  }
+}
+
+void multiply_and_mirror(std::span<const Complex> a, const Complex* b, Complex* out) {
+  const hn::CappedTag<float, 8> d;
+  const hn::Repartition<uint64_t, decltype(d)> numbers;
+  constexpr size_t kCount = kComplexLanes<decltype(d)>;
+  for (size_t i = 0; i < a.size(); i += kCount) {
+    const auto x = product(load(d, &a[i]), load(d, b + i));
+    store(x, d, out + i);
+    store(BitCast(d, Reverse(numbers, BitCast(numbers, x))), d, out + 2 * a.size() - i - kCount);
+  }
+}
+
+Likeness compare(std::span<const Complex> a, const Complex* b) {
+  const Tag d;
+  Floats energy = Zero(d);
+  Floats straight = Zero(d);
+  Floats crossed = Zero(d);
+  for (size_t i = 0; i < a.size(); i += kStep) {
+    const Floats x = first_numbers(load(d, &a[i]), a.size() - i);
+    const Floats y = first_numbers(load(d, b + i), a.size() - i);
+    energy += hn::MulAdd(x, x, y * y);
+    straight = hn::MulAdd(x, y, straight);
+    crossed = hn::MulAdd(x, swapped(y), crossed);
+  }
+  const Complex energies = sum_of(energy);
+  return {energies.real() + energies.imag(), correlation_of(straight, crossed)};
 }
 
 void combine_rows(const Complex* rows, std::span<const Complex> weights, Complex* out) {
   const Tag d;
-  for (size_t i = 0; i < 2 * kRowStride; i += hn::Lanes(d)) {
+  for (size_t i = 0; i < kRowStride; i += kStep) {
     Floats in_phase = hn::Zero(d);
     Floats quadrature = hn::Zero(d);
     for (size_t l = 0; l < weights.size(); ++l) {
-      const Floats row = hn::LoadU(d, parts(rows + l * kRowStride) + i);
+      const Floats row = load(d, rows + l * kRowStride + i);
       in_phase = hn::MulAdd(hn::Set(d, weights[l].real()), row, in_phase);
       quadrature = hn::MulAdd(hn::Set(d, weights[l].imag()), row, quadrature);
     }
-    hn::StoreU(hn::Sub(in_phase, times_j(quadrature)), d, parts(out) + i);
+    store(in_phase - times_j(quadrature), d, out + i);
+  }
+}
+
+void project(const ShortRow& a, std::span<const ShortRow> basis, Complex* coordinates) {
+  const Tag d;
+  for (const ShortRow& row : basis) {
+    Floats sum = Zero(d);
+    for (size_t i = 0; i < a.size(); i += kStep) sum += product(conjugate(load(d, &row[i])), load(d, &a[i]));
+    *coordinates++ = sum_of(sum);
+  }
+}
+
+void reflect(std::span<ShortRow> basis, const Complex* normal, float weight) {
+  const Tag d;
+  for (size_t i = 0; i < ShortRow().size(); i += kStep) {
+    Floats sum = Zero(d);
+    for (size_t k = 0; k < basis.size(); ++k) sum += times(load(d, &basis[k][i]), normal[k]);
+    sum *= Set(d, weight);
+    for (size_t k = 0; k < basis.size(); ++k)
+      store(load(d, &basis[k][i]) - times(sum, std::conj(normal[k])), d, &basis[k][i]);
   }
 }
 
@@ -99,8 +166,8 @@ void decimate(const Complex* in, int step, std::span<const float> real_taps, con
       second_real = hn::MulAdd(real, b, second_real);
       second_imaginary = hn::MulAdd(imaginary, b, second_imaginary);
     }
-    out[n] = complex_sum(hn::Add(first_real, times_j(first_imaginary)));
-    out[next] = complex_sum(hn::Add(second_real, times_j(second_imaginary)));
+    out[n] = sum_of(hn::Add(first_real, times_j(first_imaginary)));
+    out[next] = sum_of(hn::Add(second_real, times_j(second_imaginary)));
   }
 }
 
@@ -143,7 +210,12 @@ HWY_AFTER_NAMESPACE();
 namespace ebb::phy {
 
 HWY_EXPORT(equalise);
+HWY_EXPORT(add_autocorrelation);
+HWY_EXPORT(multiply_and_mirror);
+HWY_EXPORT(compare);
 HWY_EXPORT(combine_rows);
+HWY_EXPORT(project);
+HWY_EXPORT(reflect);
 HWY_EXPORT(decimate);
 HWY_EXPORT(accumulate_power);
 HWY_EXPORT(maximum);
@@ -153,8 +225,26 @@ float equalise(std::span<const Branch> branches, float time, Complex turn, std::
   return HWY_DYNAMIC_DISPATCH(equalise)(branches, time, turn, out);
 }
 
+void add_autocorrelation(std::span<const Complex> a, int spacing, std::span<Complex> lags) {
+  HWY_DYNAMIC_DISPATCH(add_autocorrelation)(a, spacing, lags);
+}
+
+void multiply_and_mirror(std::span<const Complex> a, const Complex* b, Complex* out) {
+  HWY_DYNAMIC_DISPATCH(multiply_and_mirror)(a, b, out);
+}
+
+Likeness compare(std::span<const Complex> a, const Complex* b) { return HWY_DYNAMIC_DISPATCH(compare)(a, b); }
+
 void combine_rows(const Complex* rows, std::span<const Complex> weights, Complex* out) {
   HWY_DYNAMIC_DISPATCH(combine_rows)(rows, weights, out);
+}
+
+void project(const ShortRow& a, std::span<const ShortRow> basis, Complex* coordinates) {
+  HWY_DYNAMIC_DISPATCH(project)(a, basis, coordinates);
+}
+
+void reflect(std::span<ShortRow> basis, const Complex* normal, float weight) {
+  HWY_DYNAMIC_DISPATCH(reflect)(basis, normal, weight);
 }
 
 void decimate(const Complex* in, int step, std::span<const float> real_taps, const float* imaginary_taps,

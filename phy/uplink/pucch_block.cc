@@ -62,31 +62,24 @@ IdleSpace::IdleSpace(int symbols) : symbols_(symbols), dimensions_(symbols) {
 
 void IdleSpace::exclude(const SlotCover& signature, int shift) {
   constexpr float kRounding = 1e-6F;
-  SlotCover parts{};
+  const auto basis = std::span(basis_).first(dimensions_);
+  ShortRow padded{};
+  std::copy(signature.begin(), signature.end(), padded.begin());
+  SlotCover parts;
+  project(padded, basis, parts.data());
   float inside = 0;
-  for (int i = 0; i < dimensions_; ++i) {
-    for (int l = 0; l < symbols_; ++l) parts[i] += std::conj(basis_[i][l]) * signature[l];
-    inside += phy::power(parts[i]);
-  }
+  for (int i = 0; i < dimensions_; ++i) inside += phy::power(parts[i]);
   if (inside < kRounding) return;
   if (dimensions_ == 1) {
     spoilt_ |= 1 << shift;
     return;
   }
-  // Givens rotations gather the signature into the last vector of the basis, which is dropped.
-  const int last = --dimensions_;
-  for (int i = 0; i < last; ++i) {
-    const float length = std::sqrt(phy::power(parts[last]) + phy::power(parts[i]));
-    if (length < kRounding) continue;
-    const Complex a = parts[last] / length;
-    const Complex b = parts[i] / length;
-    for (int l = 0; l < symbols_; ++l) {
-      const Complex gathered = a * basis_[last][l] + b * basis_[i][l];
-      basis_[i][l] = std::conj(a) * basis_[i][l] - std::conj(b) * basis_[last][l];
-      basis_[last][l] = gathered;
-    }
-    parts[last] = length;
-  }
+  // A reflection turns the last vector of the basis into the signature's direction, and it is dropped.
+  Complex& last = parts[--dimensions_];
+  const float length = std::sqrt(inside);
+  const float last_length = std::sqrt(phy::power(last));
+  last += last_length < kRounding ? length : last * (length / last_length);
+  reflect(basis, parts.data(), 1 / (inside + length * last_length));
 }
 
 std::array<float, kPucchShifts> IdleSpace::power(const PucchBlock& block, int slot) const {

@@ -67,7 +67,7 @@ class IdleSpace {
   int symbols_;
   int dimensions_;
   int spoilt_ = 0;
-  std::array<SlotCover, kMaxSlotSymbols> basis_{};  ///< Orthonormal.
+  std::array<ShortRow, kMaxSlotSymbols> basis_{};  ///< Orthonormal.
 };
 
 }  // namespace ebb::phy

@@ -1,5 +1,6 @@
 #include "phy/uplink/pucch_code.h"
 
+#include <bit>
 #include <numbers>
 
 #include "phy/coding/convolutional.h"
@@ -64,6 +65,19 @@ PucchCode::Symbols PucchCode::encode(const lte::Bits& message) const {
     symbols[place / 2] = {kLevels[pair >> 1 ^ scrambler(place)], kLevels[(pair & 1) ^ scrambler(place + 1)]};
   }
   return symbols;
+}
+
+PucchCode::Flips PucchCode::flips(uint64_t free) const {
+  Flips flips{};
+  for (int n = 0; free != 0; ++n, free &= free - 1) {
+    lte::Bits alone = lte::Bits::zeros(message_bits());
+    alone.set(std::countr_zero(free), true);
+    const lte::Bits coded = codeword(alone);
+    auto word = coded.word();
+    for (int i = coded.size() - 1; i >= 0; --i, word >>= 1)
+      flips[place_of(i)] |= static_cast<uint8_t>((word & 1) << n);
+  }
+  return flips;
 }
 
 lte::Bits PucchCode::decode(const Symbols& symbols, uint64_t known_zeros) const {

@@ -26,6 +26,10 @@ class PucchCode {
   lte::Uci uci(const lte::Bits& message) const;
 
   Symbols encode(const lte::Bits& message) const;
+  /// By symbol and then axis: bit n is set where the n-th of the message's `free` bits, of at most eight, flips
+  /// the sign. Bit i of `free` stands for the message's bit i.
+  using Flips = std::array<uint8_t, 2 * std::tuple_size_v<Symbols>>;
+  Flips flips(uint64_t free) const;
   /// The likeliest message, from symbols that are weighted by their channel. Bit i of `known_zeros` is set
   /// where the message's bit i cannot be 1.
   lte::Bits decode(const Symbols& symbols, uint64_t known_zeros) const;

@@ -33,59 +33,88 @@ void observe(lte::PucchFormat format, const PucchSlot& place, const PucchBlock& 
   }
 }
 
+/// For each observation, what a message adds up to but for the HARQ-ACK symbol.
+using Sums = std::array<Complex, PucchObservations::capacity()>;
+
+Sums known_sums(const PucchObservations& observations) {
+  Sums sums{};
+  for (int b = 0; b < observations.size(); ++b) sums[b] = observations[b].known;
+  return sums;
+}
+
 /// The best message so far.
 class Search {
  public:
-  Search(const PucchObservations& observations, int slot_symbols, int ack_bits)
-      : observations_(observations), slot_symbols_(slot_symbols), ack_bits_(ack_bits) {}
-
-  /// Tries these coded symbols with each HARQ-ACK symbol.
-  void consider(const lte::Bits& candidate, const PucchCode::Symbols& candidate_symbols) {
-    std::array<Complex, PucchObservations::capacity()> sums{};
-    for (int b = 0; b < observations_.size(); ++b) {
-      const PucchObservation& seen = observations_[b];
-      sums[b] = seen.known;
-      for (int i = 0; i < slot_symbols_; ++i) {
-        sums[b] += std::conj(candidate_symbols[seen.stretch * slot_symbols_ + i]) * seen.coded[i];
-      }
-    }
-    for (int value = 0; value < 1 << ack_bits_; ++value) {
-      const Complex undo = std::conj(ack_symbol(lte::Bits(value, ack_bits_)));
-      float found = 0;
-      for (int b = 0; b < observations_.size(); ++b) {
-        found += power(sums[b] + undo * observations_[b].with_ack) * observations_[b].weight;
-      }
-      if (found > energy || !started_) {
-        started_ = true;
-        energy = found;
-        message = candidate;
-        ack = lte::Bits(value, ack_bits_);
-      }
+  Search(const PucchObservations& observations, int ack_bits)
+      : observations_(observations), ack_bits_(ack_bits) {
+    for (int value = 0; value < 1 << ack_bits; ++value) {
+      const Complex undo = std::conj(ack_symbol(lte::Bits(value, ack_bits)));
+      for (int b = 0; b < observations.size(); ++b) ack_terms_[value][b] = undo * observations[b].with_ack;
     }
   }
 
-  float energy = 0;
-  lte::Bits message{};
-  lte::Bits ack{};
+  /// Tries a message with each HARQ-ACK symbol, and says whether it is now the best.
+  bool consider(const Sums& sums) {
+    bool best = false;
+    for (int value = 0; value < 1 << ack_bits_; ++value) {
+      float found = 0;
+      for (int b = 0; b < observations_.size(); ++b)
+        found += power(sums[b] + ack_terms_[value][b]) * observations_[b].weight;
+      if (found > energy_ || ack_ < 0) {
+        energy_ = found;
+        ack_ = value;
+        best = true;
+      }
+    }
+    return best;
+  }
+
+  float energy() const { return energy_; }
+  lte::Bits ack() const { return {static_cast<uint64_t>(ack_), ack_bits_}; }
 
  private:
   const PucchObservations& observations_;
-  int slot_symbols_;
   int ack_bits_;
-  bool started_ = false;
+  std::array<Sums, 4> ack_terms_;
+  float energy_ = 0;
+  int ack_ = -1;
 };
 
-void try_every_message(const PucchCode& code, uint64_t free, Search& search) {
-  for (uint64_t ones = free;; ones = (ones - 1) & free) {
-    lte::Bits message;
-    for (int i = 0; i < code.message_bits(); ++i) message.push_back((ones >> i & 1) != 0);
-    search.consider(message, code.encode(message));
-    if (ones == 0) return;
+// The codes are linear. So with the terms of the message of zeros gathered by the bits that flip them, a
+// Hadamard transform gives the sums of every message.
+lte::Bits try_every_message(const PucchCode& code, uint64_t free, const PucchObservations& observations,
+                            Search& search) {
+  lte::Bits message = lte::Bits::zeros(code.message_bits());
+  const PucchCode::Symbols symbols = code.encode(message);
+  const PucchCode::Flips flips = code.flips(free);
+  std::array<Sums, 1 << kExhaustiveBits> sums{known_sums(observations)};
+  for (int b = 0; b < observations.size(); ++b) {
+    const PucchObservation& seen = observations[b];
+    for (int i = 0, n = seen.stretch * code.slot_symbols(); i < code.slot_symbols(); ++i, ++n) {
+      sums[flips[2 * n]][b] += symbols[n].real() * seen.coded[i];
+      sums[flips[2 * n + 1]][b] += symbols[n].imag() * Complex(seen.coded[i].imag(), -seen.coded[i].real());
+    }
   }
+  const int count = 1 << std::popcount(free);
+  for (int gap = 1; gap < count; gap *= 2) {
+    for (int i = 0; i < count; i = (i + gap + 1) & ~gap) {
+      for (int b = 0; b < observations.size(); ++b) {
+        const Complex other = sums[i + gap][b];
+        sums[i + gap][b] = sums[i][b] - other;
+        sums[i][b] += other;
+      }
+    }
+  }
+
+  int best = 0;
+  for (int ones = count - 1; ones >= 0; --ones) best = search.consider(sums[ones]) ? ones : best;
+  for (; free != 0; free &= free - 1, best >>= 1) message.set(std::countr_zero(free), (best & 1) != 0);
+  return message;
 }
 
-void try_by_pilots(const PucchCode& code, uint64_t known_zeros, int ack_bits,
-                   const PucchObservations& observations, Search& search) {
+lte::Bits try_by_pilots(const PucchCode& code, uint64_t known_zeros, int ack_bits,
+                        const PucchObservations& observations, Search& search) {
+  lte::Bits best;
   for (int value = 0; value < 1 << ack_bits; ++value) {
     PucchCode::Symbols weighted{};
     for (const PucchObservation& seen : observations) {
@@ -95,8 +124,16 @@ void try_by_pilots(const PucchCode& code, uint64_t known_zeros, int ack_bits,
       }
     }
     const lte::Bits message = code.decode(weighted, known_zeros);
-    search.consider(message, code.encode(message));
+    const PucchCode::Symbols symbols = code.encode(message);
+    Sums sums = known_sums(observations);
+    for (int b = 0; b < observations.size(); ++b) {
+      const PucchObservation& seen = observations[b];
+      for (int i = 0; i < code.slot_symbols(); ++i)
+        sums[b] += std::conj(symbols[seen.stretch * code.slot_symbols() + i]) * seen.coded[i];
+    }
+    if (search.consider(sums)) best = message;
   }
+  return best;
 }
 
 /// Multiplies the covers by what was sent on them.
@@ -135,27 +172,24 @@ PucchMatch match_pucch(const lte::Cell& cell, lte::Tti tti, const lte::PucchRece
                        const PucchObservations& observations, PucchSlots& slots) {
   const lte::Pucch& pucch = reception.pucch;
   const int ack_bits = symbol_ack_bits(cell, pucch);
+  Search search(observations, ack_bits);
   if (is_format1(pucch.format)) {
     static constexpr PucchCode::Symbols kNone{};
-    Search search(observations, 0, ack_bits);
-    search.consider({}, kNone);
-    complete_signature(pucch.format, ack_symbol(search.ack), kNone, slots);
-    return {{.ack = search.ack}, ack_bits, search.energy};
+    search.consider(known_sums(observations));
+    complete_signature(pucch.format, ack_symbol(search.ack()), kNone, slots);
+    return {{.ack = search.ack()}, ack_bits, search.energy()};
   }
 
   const PucchCode code(cell, tti, pucch);
   const uint64_t known_zeros = is_format3(pucch.format) ? reception.known_nacks : 0;
   const uint64_t free = ~known_zeros & ((uint64_t{1} << code.message_bits()) - 1);
-  Search search(observations, code.slot_symbols(), ack_bits);
-  if (std::popcount(free) <= kExhaustiveBits) {
-    try_every_message(code, free, search);
-  } else {
-    try_by_pilots(code, known_zeros, ack_bits, observations, search);
-  }
+  const lte::Bits message = std::popcount(free) <= kExhaustiveBits
+                                ? try_every_message(code, free, observations, search)
+                                : try_by_pilots(code, known_zeros, ack_bits, observations, search);
   if (is_format2(pucch.format))
-    complete_signature(pucch.format, ack_symbol(search.ack), code.encode(search.message), slots);
-  PucchMatch match{code.uci(search.message), ack_bits + std::popcount(free), search.energy};
-  if (ack_bits > 0) match.uci.ack = search.ack;
+    complete_signature(pucch.format, ack_symbol(search.ack()), code.encode(message), slots);
+  PucchMatch match{code.uci(message), ack_bits + std::popcount(free), search.energy()};
+  if (ack_bits > 0) match.uci.ack = search.ack();
   return match;
 }
 

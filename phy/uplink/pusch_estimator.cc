@@ -5,6 +5,7 @@
 #include <numbers>
 
 #include "phy/dsp/vector_math.h"
+#include "phy/uplink/kernels.h"
 
 namespace ebb::phy {
 namespace {
@@ -45,7 +46,9 @@ PuschEstimator::PuschEstimator(const lte::Cell& cell, const ReferenceSignals& re
       forward_(cell, 2 * lte::kSubcarriersPerPrb, Fft::Direction::forward),
       inverse_(cell, 2 * lte::kSubcarriersPerPrb, Fft::Direction::inverse),
       spectrum_(2 * cell.subcarriers()),
-      scratch_(2 * cell.subcarriers()) {
+      scratch_(2 * cell.subcarriers()),
+      ones_(cell.subcarriers(), 1),
+      ramp_(cell.subcarriers()) {
   for (int antenna = 0; antenna < cell.rx_antennas; ++antenna) {
     for (auto& response : responses_[antenna]) response.resize(2 * cell.subcarriers());
     for (auto& coefficients : coefficients_[antenna]) coefficients.resize(2 * cell.subcarriers());
@@ -65,8 +68,7 @@ bool PuschEstimator::estimate(std::span<const Grid> grids, lte::Tti tti, const l
                          responses_[antenna][slot].data());
     }
   }
-  const float delay_ts = estimate_delay();
-  transform(delay_ts);
+  transform(estimate_delay());
   measure_noise();
   measure_bands();
   if (!is_present()) return false;
@@ -74,8 +76,8 @@ bool PuschEstimator::estimate(std::span<const Grid> grids, lte::Tti tti, const l
   estimate_turn();
   choose_weights();
   for (int antenna = 0; antenna < cell_.rx_antennas; ++antenna) {
-    filter(antenna, &Band::mean_weight, 1, delay_ts, channel_.antennas[antenna].mean);
-    filter(antenna, &Band::drift_weight, -1, delay_ts, channel_.antennas[antenna].drift);
+    filter(antenna, &Band::mean_weight, 1, channel_.antennas[antenna].mean);
+    filter(antenna, &Band::drift_weight, -1, channel_.antennas[antenna].drift);
   }
   return true;
 }
@@ -86,11 +88,11 @@ float PuschEstimator::estimate_delay() {
   std::array<Complex, kLags> lags{};
   float total = 0;
   for (int antenna = 0; antenna < cell_.rx_antennas; ++antenna) {
-    for (const auto& padded : responses_[antenna]) {
+    for (auto& padded : responses_[antenna]) {
       const auto response = std::span(padded).first(size_);
       total += energy(response);
-      for (int i = 0; i < kLags; ++i)
-        lags[i] += correlate(response.subspan((i + 1) * spacing), response.data());
+      set_zero(std::span(padded).subspan(size_, kLags * spacing + 7));
+      add_autocorrelation(response, spacing, lags);
     }
   }
 
@@ -136,11 +138,11 @@ float PuschEstimator::estimate_delay() {
 }
 
 void PuschEstimator::transform(float delay_ts) {
+  rotate(std::span(ones_).first(size_), 0, delay_ts / kSymbolTs, ramp_.data());
   for (int antenna = 0; antenna < cell_.rx_antennas; ++antenna) {
     for (const int slot : {0, 1}) {
       Complex* response = responses_[antenna][slot].data();
-      rotate(std::span(response, size_), 0, delay_ts / kSymbolTs, response);
-      std::reverse_copy(response, response + size_, response + size_);
+      multiply_and_mirror(std::span(response, size_), ramp_.data(), response);
       forward_[prbs_](response, coefficients_[antenna][slot].data());
     }
   }
@@ -175,12 +177,12 @@ void PuschEstimator::measure_bands() {
   for (int first = 0; first < noise_first(); first += bands_.back().size) {
     Band& band = bands_.push_back({.first = first, .size = std::min(1 + first / 4, noise_first() - first)});
     for (int antenna = 0; antenna < cell_.rx_antennas; ++antenna) {
-      const auto early = std::span(coefficients_[antenna][0]).subspan(first, band.size);
-      const auto late = std::span(coefficients_[antenna][1]).subspan(first, band.size);
+      const auto& [early, late] = coefficients_[antenna];
+      const Likeness slots = compare(std::span(late).subspan(first, band.size), &early[first]);
       // Mirroring doubles the noise of the first coefficient.
       const float weight = (first == 0 ? 0.5F : 1) / noise_[antenna];
-      band.energy += weight * (energy(early) + energy(late));
-      band.cross += weight * correlate(late, early.data());
+      band.energy += weight * slots.energy;
+      band.cross += weight * slots.cross;
     }
   }
 }
@@ -226,15 +228,14 @@ void PuschEstimator::choose_weights() {
   }
 }
 
-void PuschEstimator::filter(int antenna, float Band::*weight, float sign, float delay_ts,
-                            AlignedVector<Complex>& response) {
+void PuschEstimator::filter(int antenna, float Band::*weight, float sign, AlignedVector<Complex>& response) {
   if (std::all_of(bands_.begin(), bands_.end(), [&](const Band& band) { return band.*weight == 0; })) {
-    std::fill_n(response.begin(), size_, Complex{});
+    set_zero(std::span(response).first(size_));
     return;
   }
   const Complex turn = phasor(channel_.turn) / static_cast<float>(4 * size_);
   const std::array<Complex, 2> slot_gains = {sign * turn, std::conj(turn)};
-  std::fill_n(spectrum_.begin(), 2 * size_, Complex{});
+  set_zero(std::span(spectrum_).first(2 * size_));
   for (const Band& band : bands_) {
     if (band.*weight == 0) continue;
     for (const int slot : {0, 1}) {
@@ -247,7 +248,7 @@ void PuschEstimator::filter(int antenna, float Band::*weight, float sign, float 
     }
   }
   inverse_[prbs_](spectrum_.data(), scratch_.data());
-  rotate(std::span(scratch_).first(size_), 0, -delay_ts / kSymbolTs, response.data());
+  multiply_conjugate(std::span(scratch_).first(size_), ramp_.data(), response.data());
 }
 
 }  // namespace ebb::phy

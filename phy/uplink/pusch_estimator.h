@@ -59,7 +59,7 @@ class PuschEstimator {
   void estimate_turn();
   void choose_weights();
   /// Transforms back the sum (`sign` 1) or difference (-1) of an antenna's slots.
-  void filter(int antenna, float Band::*weight, float sign, float delay_ts, AlignedVector<Complex>& response);
+  void filter(int antenna, float Band::*weight, float sign, AlignedVector<Complex>& response);
 
   int noise_first() const { return size_ / 3; }
 
@@ -76,6 +76,8 @@ class PuschEstimator {
   lte::Bounded<Band, kMaxBands> bands_;
   AlignedVector<Complex> spectrum_;
   AlignedVector<Complex> scratch_;
+  AlignedVector<Complex> ones_;
+  AlignedVector<Complex> ramp_;  ///< Takes the mean delay out.
   PuschChannel channel_;
 };
 
