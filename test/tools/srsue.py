@@ -147,8 +147,8 @@ class Lab:
 
         def sample(air_seconds):
             wait_until(lambda: self.air_seconds() >= air_seconds, 300, "air time to pass")
-            sockets = subprocess.check_output(
-                ["ip", "netns", "exec", self.handset if downlink else self.network, "ss", "-tin"], text=True)
+            sockets = subprocess.check_output(["ip", "netns", "exec", self.handset if downlink else self.network,
+                                               "ss", "-tin", "src", f"{NETWORK}/24"], text=True)
             return self.air_seconds(), max(map(int, re.findall(r"bytes_received:(\d+)", sockets)))
 
         server.expect("connected to")

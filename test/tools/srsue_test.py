@@ -37,7 +37,7 @@ class SrsueTest(CommandTest):
         for direction in ("dl", "ul"):
             rate, most = lab.iperf(direction == "dl", 4), self.mac_rate(cell, direction)
             print(f"\n{direction}: {rate:.2f} of {most:.2f} Mb/s, {rate / most:.0%}", end=" ", file=sys.stderr)
-            self.assertGreater(rate, 0.8 * most, direction)
+            self.assertTrue(0.8 * most < rate < 1.05 * most, direction)
         ue.stop()
         summary = lab.summary()
         self.assertEqual([(ue["imsi"], ue["connections"]) for ue in summary["ues"]], [(IMSI, 1)])
