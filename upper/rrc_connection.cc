@@ -17,6 +17,14 @@ constexpr int kAnswerMs = 4000;
 /// For the last messages to be acknowledged. A UE leaves 60 ms after its release (TS 36.331 §5.3.8.3).
 constexpr int kFarewellMs = 300;
 
+/// About 100 ms at the UE's highest rate: enough for TCP, and no more delay than that takes.
+int queue_limit_bytes(std::span<const lte::Cell> cells, const lte::UeProfile& profile) {
+  constexpr int kBytesEachPrb = 10'000;
+  int prbs = 0;
+  for (const int carrier : profile.carriers) prbs += cells[carrier].prbs * cells[carrier].ports;
+  return prbs * kBytesEachPrb;
+}
+
 rrc::NasPdu nas_of(std::span<const uint8_t> bytes) {
   rrc::NasPdu nas;
   nas.resize(static_cast<int>(bytes.size()));
@@ -207,6 +215,7 @@ void RrcConnection::reconfigure(const std::optional<rrc::Capabilities>& capabili
              : std::nullopt;
   if (!message) return fail();
   profile_ = config->profile;
+  queue_limit_bytes_ = queue_limit_bytes(context_.cells, config->profile);
   release_ = capabilities->release;
   message->nas = nas_of(bearer_nas_);
   ask(*message, State::reconfiguring);
@@ -252,7 +261,8 @@ void RrcConnection::obey(const core::Release& command) {
 }
 
 void RrcConnection::send_packet(std::span<const uint8_t> packet) {
-  if (!is_serving() || !bearers_.drb().send(packet, *bearers_.rlc(kDrb.lcid))) ++context_.stats.packets_dropped;
+  const bool has_room = is_serving() && queued_bytes(kDrb.lcid) < queue_limit_bytes_;
+  if (!has_room || !bearers_.drb().send(packet, *bearers_.rlc(kDrb.lcid))) ++context_.stats.packets_dropped;
   if (is_serving()) enter(State::serving, context_.settings.inactivity_ms);
 }
 

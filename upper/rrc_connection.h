@@ -114,6 +114,7 @@ class RrcConnection {
   core::NasPdu bearer_nas_;  // Waits for the reconfiguration.
   std::optional<lte::UeProfile> profile_;
   int release_ = 8;
+  int queue_limit_bytes_ = 0;
 };
 
 }  // namespace ebb::upper

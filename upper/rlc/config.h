@@ -11,8 +11,8 @@ struct Memory {
   int reorder_bytes = 0;  ///< For PDUs that came early.
 };
 constexpr Memory kSrbMemory{.send_bytes = 16 << 10, .reorder_bytes = 16 << 10};
-/// 80 ms of 100 Mb/s, or about three HARQ round trips and an ARQ one.
-constexpr Memory kDrbMemory{.send_bytes = 1 << 20, .reorder_bytes = 2 << 20};
+/// 80 ms of 200 Mb/s, or the wait for a status report and a few HARQ round trips.
+constexpr Memory kDrbMemory{.send_bytes = 2 << 20, .reorder_bytes = 2 << 20};
 
 /// pollPDU or pollByte `infinity`.
 constexpr int kNever = 0;
@@ -28,13 +28,14 @@ struct AmConfig {
   int status_prohibit_ms = 0;
 };
 
-/// For a bearer of IP packets. RRC can signal each value.
-constexpr AmConfig kDrbAmConfig{.poll_retransmit_ms = 80,
+/// For a bearer of IP packets. RRC can signal each value. TCP's acknowledgements each empty the queue and so
+/// each poll; status reports are spaced out so as not to answer every one.
+constexpr AmConfig kDrbAmConfig{.poll_retransmit_ms = 120,
                                 .poll_pdus = 16,
                                 .poll_bytes = 25'000,
                                 .max_retransmissions = 32,
                                 .reordering_ms = 45,
-                                .status_prohibit_ms = 10};
+                                .status_prohibit_ms = 50};
 
 struct UmConfig {
   int send_sn_bits = 10;  ///< 5 or 10.
