@@ -53,8 +53,10 @@ struct TemporaryFile {
   std::string path = testing::TempDir() + "ebb-XXXXXX";
 };
 
-inline std::vector<Dissection> dissect_file(const std::string& path, const std::string& filter = "") {
-  const std::string command = "tshark -n -T pdml -r " + path + " -Y '" + filter + "' 2>/dev/null";
+inline std::vector<Dissection> dissect_file(const std::string& path, const std::string& filter = "",
+                                            const std::string& options = "") {
+  const std::string command =
+      "tshark -n -T pdml -r " + path + " -Y '" + filter + "' " + options + " 2>/dev/null";
   std::vector<Dissection> packets;
   FILE* pipe = popen(command.c_str(), "r");
   char* text = nullptr;
@@ -77,7 +79,8 @@ inline std::vector<Dissection> dissect_file(const std::string& path, const std::
 
 /// Each message goes to the dissector named with it. A call takes about a second, however many there are.
 inline std::vector<Dissection> dissect(
-    const std::vector<std::pair<std::string, std::vector<uint8_t>>>& messages) {
+    const std::vector<std::pair<std::string, std::vector<uint8_t>>>& messages,
+    const std::string& options = "") {
   constexpr uint32_t kUpperPduLink = 252;
   constexpr uint8_t kDissectorTag = 12;
   const TemporaryFile capture;
@@ -96,7 +99,7 @@ inline std::vector<Dissection> dissect(
     std::fwrite(packet.data(), size, 1, file);
   }
   std::fclose(file);
-  std::vector<Dissection> packets = dissect_file(capture.path);
+  std::vector<Dissection> packets = dissect_file(capture.path, "", options);
   EXPECT_EQ(packets.size(), messages.size());
   packets.resize(messages.size());
   return packets;

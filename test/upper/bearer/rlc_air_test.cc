@@ -92,6 +92,7 @@ class Flow {
 
 TEST(RlcOverTheAir, AmDeliversEverythingOnceAndInOrder) {
   int64_t overflows = 0;
+  int64_t wraps = 0;
   for (int seed = 0; seed < 48; ++seed) {
     SCOPED_TRACE(seed);
     lte::Random random(seed);
@@ -123,12 +124,11 @@ TEST(RlcOverTheAir, AmDeliversEverythingOnceAndInOrder) {
     EXPECT_EQ(down.awaited() + down.skipped + up.awaited() + up.skipped, 0);
     EXPECT_EQ(ue.stats().malformed_pdus + ue.stats().broken_sdus + enb.stats().malformed_pdus, 0);
     EXPECT_GT(enb.stats().retransmissions, 0);
-    if (conditions.loss < 0.05 && conditions.max_grant <= 200) {
-      EXPECT_GT(down.pdus - enb.stats().retransmissions, 1024) << "the numbers did not wrap";
-    }
+    wraps += (down.pdus - enb.stats().retransmissions) / 1024;
     overflows += ue.stats().overflowed_pdus;
   }
   EXPECT_GT(overflows, 0);
+  EXPECT_GT(wraps, 20);
 }
 
 TEST(RlcOverTheAir, AmFillsA150MbpsLinkThroughHarqDelaysAndLosses) {

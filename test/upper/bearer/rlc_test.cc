@@ -229,7 +229,7 @@ TEST(Rlc, IsReadByWireshark) {
   std::vector<Bytes> frames;
   // The tags give the mode, the SN's length and a DRB.
   const auto capture = [&](const char* context, const Bytes& pdu) {
-    frames.push_back(joined(joined({'r', 'l', 'c', '-', 'l', 't', 'e'}, from_hex(context)), pdu));
+    frames.push_back(joined(from_hex(context), pdu));
   };
   const char* const kAm = "04 020a 060005 01";
   Am am(kSrbMemory);
@@ -249,12 +249,12 @@ TEST(Rlc, IsReadByWireshark) {
     Am receiver = receiver_with_gaps();
     capture(kAm, pull(receiver, room));
   }
-  std::string fields;
+  std::vector<std::string> fields = {"_ws.malformed"};
   for (const char* field :
        {"um.sn", "um.fi", "am.fixed.sn", "am.fi", "am.p", "extension.li", "am.segment.offset", "am.segment.lsf",
         "am.ack-sn", "am.nack-sn", "am.so-start", "am.so-end"})
-    fields += std::string(" -e rlc-lte.") + field;
-  EXPECT_THAT(tshark(frames, "--enable-heuristic rlc_lte_udp -e _ws.malformed" + fields),
+    fields.push_back(std::string("rlc-lte.") + field);
+  EXPECT_THAT(tshark("rlc-lte", frames, "", fields),
               ElementsAre("|12|0x03||||7,1500,40||||||", "|300|0x02||||7,1500,40,2047||||||",
                           "|||300|0x02|0x01|7,1500,40,2047||||||", "|||300|0x03|0x00|7|0|0x00||||",
                           "|||300|0x02|0x01|513,40,2047|994|0x01||||", "|||||||||5|0,1,1,3|2,7|4,32767",

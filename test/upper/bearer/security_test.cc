@@ -9,7 +9,6 @@ namespace ebb::test {
 namespace {
 
 using namespace security;
-using testing::ElementsAre;
 using testing::ElementsAreArray;
 
 template <int N>
@@ -267,27 +266,29 @@ TEST(Pdcp, IsDecipheredAndVerifiedByWireshark) {
   pdcp::Srb srb = secure_srb(Direction::downlink, 2);
   pdcp::Drb drb(Direction::uplink);
   drb.reset(3, pdcp::RlcMode::am, radio_keys());
-  const Bytes signature = {'p', 'd', 'c', 'p', '-', 'l', 't', 'e'};
   const Bytes release = from_hex("2802");
   const Bytes packet = from_hex("45000014 00000000 40fd0000 0a000002 0a000001");
   // The tags give the plane, the direction, the channel's type and identity, and the UE.
   std::vector<Bytes> frames;
   for (int i = 0; i < 40; ++i)
-    frames.push_back(
-        joined(joined(signature, from_hex("000100 0301 0401 0d0002 0e0001 01")), sent_by(srb, release)));
-  frames.push_back(
-      joined(joined(signature, from_hex("000200 020c 0300 0d0003 0e0001 01")), sent_by(drb, packet)));
-  const auto lines = tshark(
-      frames, std::string("--enable-heuristic pdcp_lte_udp -o 'uat:pdcp_lte_ue_keys:\"1\",\"") +
-                  kSignallingKey + "\",\"" + kUserKey + "\",\"" + kIntegrityKey +
-                  "\"' -o 'pdcp-lte.default_ciphering_algorithm:EEA2 (AES)' -o pdcp-lte.decipher_userplane:TRUE"
-                  " -o 'pdcp-lte.default_integrity_algorithm:EIA2 (AES)'"
-                  " -o pdcp-lte.check_sequence_numbers:Only-PDCP-frames"
-                  " -e pdcp-lte.security-config.count -e lte-rrc.releaseCause -e ip.proto -e _ws.expert.message"
-                  " -e _ws.col.Info");
-  ASSERT_EQ(lines.size(), 41);
-  EXPECT_THAT(lines[39], testing::StartsWith("39|1|17||"));
-  EXPECT_THAT(lines[40], testing::StartsWith("0||17,253|"));
+    frames.push_back(joined(from_hex("000100 0301 0401 0d0002 0e0001 01"), sent_by(srb, release)));
+  frames.push_back(joined(from_hex("000200 020c 0300 0d0003 0e0001 01"), sent_by(drb, packet)));
+  const std::string options =
+      std::string(R"(-o 'uat:pdcp_lte_ue_keys:"1",")") + kSignallingKey + R"(",")" + kUserKey + R"(",")" +
+      kIntegrityKey +
+      R"("')"
+      " -o 'pdcp-lte.default_ciphering_algorithm:EEA2 (AES)' -o pdcp-lte.decipher_userplane:TRUE"
+      " -o 'pdcp-lte.default_integrity_algorithm:EIA2 (AES)'"
+      " -o pdcp-lte.check_sequence_numbers:Only-PDCP-frames";
+  Bytes forged = joined(from_hex("000100 0301 0401 0d0002 0e0001 01"), sent_by(srb, release));
+  forged.back() ^= 1;
+  frames.push_back(forged);
+  const auto lines =
+      tshark("pdcp-lte", frames, options,
+             {"pdcp-lte.security-config.count", "lte-rrc.releaseCause", "ip.proto", "_ws.expert.message"});
+  EXPECT_EQ(lines[39], "39|1||");
+  EXPECT_EQ(lines[40], "0||253|");
+  EXPECT_THAT(lines[41], testing::HasSubstr("MAC-I Digest wrong"));
 }
 
 }  // namespace

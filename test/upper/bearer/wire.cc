@@ -1,6 +1,6 @@
 #include "upper/bearer/wire.h"
 
-#include <cstdio>
+#include "tshark.h"
 
 namespace ebb::test {
 
@@ -41,27 +41,28 @@ std::vector<Bytes> tick(rlc::Entity& entity, int64_t now_ms) {
   return sdus;
 }
 
-std::vector<std::string> tshark(const std::vector<Bytes>& frames, const std::string& arguments) {
-  std::string command = "printf '000000%s\\n'";
+std::vector<std::string> tshark(const std::string& protocol, const std::vector<Bytes>& frames,
+                                const std::string& options, const std::vector<std::string>& fields) {
+  std::vector<std::pair<std::string, Bytes>> datagrams;
   for (const Bytes& frame : frames) {
-    command += " '";
-    for (const uint8_t byte : frame)
-      command += {' ', "0123456789abcdef"[byte >> 4], "0123456789abcdef"[byte & 15]};
-    command += "'";
+    Bytes datagram = from_hex("ea60 ea60 0000 ffff");
+    datagram.insert(datagram.end(), protocol.begin(), protocol.end());
+    datagram = joined(datagram, frame);
+    datagram[4] = datagram.size() >> 8;
+    datagram[5] = datagram.size();
+    datagrams.emplace_back("udp", datagram);
   }
-  command +=
-      " | text2pcap -q -u 60000,60000 - - 2>/dev/null | HOME=/nonexistent tshark -r - -T fields " + arguments;
-  std::FILE* output = popen(command.c_str(), "r");
-  std::vector<std::string> lines(1);
-  for (int c = 0; (c = std::fgetc(output)) != EOF;) {
-    if (c == '\n') {
-      lines.emplace_back();
-    } else {
-      lines.back() += static_cast<char>(c == '\t' ? '|' : c);
+  const std::string heuristic = protocol.substr(0, protocol.find('-')) + "_lte_udp ";
+  std::vector<std::string> lines;
+  for (const Dissection& packet : dissect(datagrams, "--enable-heuristic " + heuristic + options)) {
+    std::string& line = lines.emplace_back();
+    for (const std::string& field : fields) {
+      for (const std::string& value : packet.all(field)) line += value + ',';
+      if (line.ends_with(',')) line.pop_back();
+      line += '|';
     }
+    line.pop_back();
   }
-  pclose(output);
-  lines.pop_back();
   return lines;
 }
 

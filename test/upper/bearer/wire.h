@@ -24,7 +24,9 @@ Bytes pull(rlc::Entity& entity, int room);
 std::vector<Bytes> deliver(rlc::Entity& entity, const Bytes& pdu);
 std::vector<Bytes> tick(rlc::Entity& entity, int64_t now_ms);
 
-/// Gives tshark each frame in a UDP datagram, and returns the lines that it prints.
-std::vector<std::string> tshark(const std::vector<Bytes>& frames, const std::string& arguments);
+/// Has tshark read frames in the UDP framing of "rlc-lte" or "pdcp-lte". Returns the fields of each, as in
+/// "1|2,3||4".
+std::vector<std::string> tshark(const std::string& protocol, const std::vector<Bytes>& frames,
+                                const std::string& options, const std::vector<std::string>& fields);
 
 }  // namespace ebb::test
