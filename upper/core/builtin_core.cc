@@ -101,8 +101,6 @@ void BuiltinCore::take_over(Session& session, int subscriber) {
   Registration& registration = registrations_[subscriber];
   if (registration.owner != nullptr) release(*registration.owner, ReleaseCause::superseded);
   registration.owner = &session;
-  registration.pages = 0;
-  registration.next_page_ms = 0;
   session.subscriber = subscriber;
   session.imsi = hss_.imsi(subscriber);
   session.step = Step::nothing;
@@ -142,6 +140,9 @@ void BuiltinCore::set_up_bearer(Session& session, int subscriber, uint32_t uplin
 void BuiltinCore::route_packets(Session& session) {
   if (session.subscriber && session.radio_bearer == RadioBearer::up && session.step == Step::nothing) {
     gateway_.route(*session.subscriber, session.connection);
+    // Only now has a page worked: a UE that answers and then fails its setup is not paged for ever.
+    registrations_[*session.subscriber].pages = 0;
+    registrations_[*session.subscriber].next_page_ms = 0;
   }
 }
 

@@ -103,6 +103,19 @@ TEST_F(Page, IsRepeatedAndGivenUpAndStartsAgainWithTheNextPacket) {
   EXPECT_EQ(status().attached, 1);
 }
 
+TEST_F(Page, IsGivenUpTooIfEveryAnswerFailsItsSetup) {
+  net.attach_and_idle(phone);
+  net.port.inject(udp_packet(kServer, phone.address));
+  for (int i = 0; i < 5; ++i) {
+    net.wait(3000);
+    Network::Call& call = net.open(phone, phone.service_request());
+    call.confirms_setup = false;
+    net.hang_up(call);
+  }
+  EXPECT_EQ(net.pages.size(), 3U);
+  EXPECT_EQ(status().packets_held, 0);
+}
+
 TEST_F(Page, HoldsNoMoreThanTheStoreHas) {
   Network crowded(test_settings(10));
   for (int i = 0; i < 10; ++i) {
