@@ -28,7 +28,7 @@ bool is_name(std::string_view text, std::string_view marks) {
 /// A value that is read as it is written, leading zeros and all. `parse` throws BadValue with words that go on
 /// from the value.
 template <class T, class Parse, class Show>
-Type<T> spelt(const char* accepted, const char* /*schema*/, Parse parse, Show show) {
+Type<T> spelt(const char* accepted, const char* schema, Parse parse, Show show) {
   const auto read = [=](const Node& node) -> T {
     try {
       if (!node.is_scalar()) throw BadValue{"is not a single value"};
@@ -37,7 +37,7 @@ Type<T> spelt(const char* accepted, const char* /*schema*/, Parse parse, Show sh
       throw BadValue{node.brief() + ' ' + bad.why};
     }
   };
-  return {accepted, read, [=](const T& value) { return text_node(show(value)); }};
+  return {accepted, read, [=](const T& value) { return text_node(show(value)); }, {}, schema};
 }
 
 std::string as_it_is(const std::string& text) { return text; }
@@ -66,20 +66,6 @@ Type<std::string> imsi_type() {
   };
   return spelt<std::string>("6 to 15 digits", R"({"type":["string","integer"],"pattern":"^[0-9]{6,15}$"})",
                             parse, as_it_is);
-}
-
-Type<core::Secret> sim_key_type() {
-  const auto read = [](const Node& node) {
-    const std::string digits = lower_case(node.value);
-    core::Secret key{};
-    if (digits.find_first_not_of("0123456789abcdef") != std::string::npos)
-      throw BadValue{"this is not hexadecimal"};
-    if (digits.size() != 2 * key.size()) throw BadValue{fmt::format("this has {} digits", digits.size())};
-    for (size_t i = 0; i < key.size(); ++i)
-      key[i] = static_cast<uint8_t>(std::stoi(digits.substr(2 * i, 2), nullptr, 16));
-    return key;
-  };
-  return {"32 hexadecimal digits", read, [](const core::Secret&) { return text_node("(secret)"); }};
 }
 
 Type<uint16_t> amf_type() {
@@ -161,9 +147,9 @@ Type<core::Pool> pool_type() {
 
 void declare_subscriber(Key& key, core::Subscriber& subscriber) {
   key.required("imsi", subscriber.imsi, imsi_type(), "The SIM's identity.");
-  key.required("k", subscriber.k, sim_key_type(), "The SIM's key, for Milenage. It is never shown.");
-  key.value("op", subscriber.op, optional(sim_key_type()), "The operator's key. Give this or `opc`.");
-  key.value("opc", subscriber.opc, optional(sim_key_type()), "The same, as derived with `k`.");
+  key.required("k", subscriber.k, secret_bytes<16>(), "The SIM's key, for Milenage. It is never shown.");
+  key.value("op", subscriber.op, optional(secret_bytes<16>()), "The operator's key. Give this or `opc`.");
+  key.value("opc", subscriber.opc, optional(secret_bytes<16>()), "The same, as derived with `k`.");
   key.value("amf", subscriber.amf, amf_type(), "The authentication management field.");
   key.value("sqn", subscriber.sqn, whole<uint64_t>(0, (int64_t{1} << 48) - 1),
             "The last sequence number that the SIM was sent. A SIM that is ahead is resynchronised.");
