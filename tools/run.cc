@@ -117,7 +117,7 @@ ExitStatus run(CommandLine& line) {
   }
 
   sim::LiveCell cell(scenario, radios.each, options);
-  monitor.collector().attach(cell.mac(), cell.upper());
+  monitor.collector().attach(cell.mac(), cell.upper(), &cell.stack());
   if (server) announce(*server);
   {
     Progress progress;

@@ -13,12 +13,12 @@ namespace {
 
 using testing::HasSubstr;
 
-UeEvent ue_with(int rnti, int64_t dl_bits, bool left = false, std::optional<int> index = {}) {
+UeEvent ue_with(int rnti, int64_t dl_bits, bool left = false, std::optional<Label> label = {}) {
   return {{.rnti = static_cast<lte::Rnti>(rnti),
            .connected = !left,
            .left = left,
            .dl = {.confirmed_bits = dl_bits}},
-          index};
+          label};
 }
 
 double dl_bits_of(const Timelines& timelines) {
@@ -60,16 +60,18 @@ TEST(Roster, MergesThoseThatLeftLongestAgoAndLosesNoBit) {
   EXPECT_NEAR(bits, 24 * kVisits + kVisits - 1, 1e-3);
 }
 
-TEST(Roster, KnowsASoftwareUeAgainAndClosesAConnectionWhoseEndWasDropped) {
+TEST(Roster, KnowsASubscriberAgainAndClosesAConnectionWhoseEndWasDropped) {
   Roster roster;
-  roster.add(10, ue_with(70, 100, false, 3));
+  const Label label{Label::List::subscribers, 3};
+  roster.add(10, ue_with(70, 100, false, label));
   for (int frame = 1; frame <= 300; ++frame) {
-    roster.add(10 + 10 * frame, ue_with(71, frame, false, 3));
+    roster.add(10 + 10 * frame, ue_with(71, frame, false, frame > 5 ? std::optional(label) : std::nullopt));
     roster.end_frame();
   }
   ASSERT_EQ(roster.ues().size(), 1);
   EXPECT_NEAR(dl_bits_of(roster.ues().front().timelines), 400, 1e-6);
   EXPECT_THAT(roster.connections(), testing::ElementsAre(testing::Key(71)));
+  EXPECT_THAT(UeTable().next(roster), HasSubstr("sub 3    71"));
 }
 
 TEST(UeTable, ShowsTheBusiestWithTheirRatesSinceTheLastTable) {

@@ -2,12 +2,14 @@
 
 #include "lte/prach.h"
 #include "lte/pucch_resource.h"
+#include "upper/stack.h"
 
 namespace ebb::report {
 
-void Collector::attach(const mac::Mac& mac, const upper::TrafficUpper& upper) {
+void Collector::attach(const mac::Mac& mac, const upper::TrafficUpper& upper, const upper::Stack* stack) {
   mac_ = &mac;
   upper_ = &upper;
+  stack_ = stack;
 }
 
 void Collector::flush() {
@@ -32,8 +34,14 @@ void Collector::planned(std::span<const mac::Plan> plans) {
 void Collector::push_ues(int first, int stride) {
   for (int place = first; place < mac_->ue_count(); place += stride) {
     const mac::UeStats stats = mac_->ue_stats_at(place);
-    if (stats.connected || stats.left) push({now_, 0, UeEvent{stats, upper_->ue_of(stats.rnti)}});
+    if (stats.connected || stats.left) push({now_, 0, UeEvent{stats, label_of(stats.rnti)}});
   }
+}
+
+std::optional<Label> Collector::label_of(lte::Rnti rnti) const {
+  if (const auto ue = upper_->ue_of(rnti)) return Label{Label::List::ues, *ue};
+  const std::optional<int> subscriber = stack_ != nullptr ? stack_->subscriber_of(rnti) : std::nullopt;
+  return subscriber ? std::optional(Label{Label::List::subscribers, *subscriber}) : std::nullopt;
 }
 
 void Collector::push_downlink(int carrier, const lte::DownlinkRequest& request) {

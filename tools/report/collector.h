@@ -7,6 +7,10 @@
 #include "tools/report/events.h"
 #include "upper/traffic_upper.h"
 
+namespace ebb::upper {
+class Stack;
+}
+
 namespace ebb::report {
 
 enum class Detail {
@@ -21,8 +25,8 @@ class Collector final : public sim::Watcher {
   /// The cells must outlive it.
   Collector(std::span<const lte::Cell> cells, Detail detail) : cells_(cells), detail_(detail) {}
 
-  /// Names the MAC that it observes, and the layer that knows the software UEs. Not while the cell runs.
-  void attach(const mac::Mac& mac, const upper::TrafficUpper& upper);
+  /// Names the MAC that it observes, and the layers that know who its UEs are. Not while the cell runs.
+  void attach(const mac::Mac& mac, const upper::TrafficUpper& upper, const upper::Stack* stack = nullptr);
   /// Takes every UE's final statistics, once the cell has stopped.
   void flush();
 
@@ -42,11 +46,13 @@ class Collector final : public sim::Watcher {
   void push_downlink(int carrier, const lte::DownlinkRequest& request);
   /// Of every `stride`-th UE from `first` on.
   void push_ues(int first, int stride);
+  std::optional<Label> label_of(lte::Rnti rnti) const;
 
   const std::span<const lte::Cell> cells_;
   const Detail detail_;
   const mac::Mac* mac_ = nullptr;
   const upper::TrafficUpper* upper_ = nullptr;
+  const upper::Stack* stack_ = nullptr;
   lte::Tti now_{};  ///< The first subframe whose uplink is still to come.
   enb::BoundedQueue<Event> queue_{kCapacity};
   std::atomic<int64_t> dropped_{0};

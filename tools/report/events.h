@@ -59,10 +59,20 @@ struct SymbolsEvent {
   lte::SymbolSample symbols{};
 };
 
+/// A UE's place in the cell file.
+struct Label {
+  enum class List { ues, subscribers };
+
+  List list = List::ues;
+  int index = 0;
+
+  bool operator==(const Label&) const = default;
+};
+
 /// Counts run from the start of the connection, so a dropped event loses nothing but time resolution.
 struct UeEvent {
   mac::UeStats stats{};
-  std::optional<int> index{};  ///< In the cell file's `ues`, for a software UE.
+  std::optional<Label> label{};  ///< A subscriber has none until it has proved who it is.
 };
 
 struct Event {

@@ -32,6 +32,11 @@ class UeTable {
   std::map<lte::Rnti, Roster::Connection> shown_;
 };
 
+/// The label's index if it is one of that list.
+inline std::optional<int> index_in(Label::List list, const std::optional<Label>& label) {
+  return label && label->list == list ? std::optional(label->index) : std::nullopt;
+}
+
 inline constexpr std::array kPucchFormatNames = {"1", "1a", "1b", "2", "2a", "2b", "3"};
 
 /// An array of values of any types.

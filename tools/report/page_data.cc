@@ -81,7 +81,8 @@ Json ues_json(const History& history, Span span) {
     if (ue.latest_ms < axis.start) continue;
     const mac::UeStats& stats = ue.latest;
     ues.push(traffic_json(axis, ue.timelines)
-                 .set("index", ue.index)
+                 .set("index", index_in(Label::List::ues, ue.label))
+                 .set("subscriber", index_in(Label::List::subscribers, ue.label))
                  .set("rnti", stats.rnti)
                  .set("connected", ue.open_connections > 0)
                  .set("cqi", stats.cqi)

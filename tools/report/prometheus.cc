@@ -108,9 +108,10 @@ void write_cell(Exposition& out, const History& history) {
 void write_ues(Exposition& out, const Roster& roster) {
   std::vector<std::pair<std::string, const mac::UeStats*>> ues;
   for (const auto& [rnti, connection] : roster.connections()) {
-    const std::optional<int> index = connection.ue->index;
-    ues.emplace_back(fmt::format(R"(rnti="{}",ue="{}")", rnti, index ? std::to_string(*index) : ""),
-                     &connection.latest);
+    std::string labels = fmt::format(R"(rnti="{}")", rnti);
+    if (const std::optional<Label>& label = connection.ue->label)
+      labels += fmt::format(R"(,{}="{}")", label->list == Label::List::ues ? "ue" : "subscriber", label->index);
+    ues.emplace_back(labels, &connection.latest);
   }
   for (const auto& [name, help, count] : kHarqCounters) {
     out.counter(fmt::format("ue_{}", name), help);

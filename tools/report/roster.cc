@@ -26,18 +26,19 @@ void Roster::add(int64_t ms, const UeEvent& event) {
   if (found == connections_.end()) {
     if (stats.left) return;
     const int64_t start_ms = std::max<int64_t>(0, ms - lte::kSubframesPerFrame);
-    found = connections_.emplace(stats.rnti, Connection{&entry_for(event.index), start_ms, start_ms}).first;
-    ++found->second.ue->open_connections;
+    found = connections_.emplace(stats.rnti, Connection{&new_entry(), start_ms, start_ms}).first;
   }
   Connection& connection = found->second;
+  if (event.label && !connection.ue->label) connection.ue = &identify(*connection.ue, *event.label);
   Ue& ue = *connection.ue;
   ue.timelines.add(std::min(connection.latest_ms, ms - 1), ms,
                    growth(connection.latest, stats, ms - connection.latest_ms));
   connection.latest = stats;
   connection.latest_frame = frames_;
   connection.latest_ms = ue.latest_ms = ms;
-  // A software UE may be back under a new RNTI before the old one is given up.
-  if (ue.open_connections == 1 || event.index) ue.latest = stats;
+  // A UE may be back under a new RNTI before the old one is given up.
+  ue.newest_start_ms = std::max(ue.newest_start_ms, connection.start_ms);
+  if (connection.start_ms == ue.newest_start_ms) ue.latest = stats;
   if (!stats.left) return;
   --ue.open_connections;
   connections_.erase(found);
@@ -52,13 +53,21 @@ void Roster::end_frame() {
   });
 }
 
-Roster::Ue& Roster::entry_for(std::optional<int> index) {
-  if (index) {
-    const auto known = std::ranges::find(ues_, index, &Ue::index);
-    if (known != ues_.end()) return *known;
-  }
+Roster::Ue& Roster::new_entry() {
   if (ues_.size() >= kMaxUes) make_room();
-  return ues_.emplace_back(Ue{.index = index});
+  return ues_.emplace_back(Ue{.open_connections = 1});
+}
+
+Roster::Ue& Roster::identify(Ue& unknown, const Label& label) {
+  const auto known = std::ranges::find(ues_, std::optional(label), &Ue::label);
+  if (known == ues_.end()) {
+    unknown.label = label;
+    return unknown;
+  }
+  ++known->open_connections;
+  known->timelines.add(unknown.timelines);
+  ues_.remove_if([&](const Ue& ue) { return &ue == &unknown; });
+  return *known;
 }
 
 void Roster::make_room() {

@@ -8,16 +8,17 @@
 
 namespace ebb::report {
 
-/// The UEs that a run has seen, and what each did over time. A software UE is one entry over all its
-/// connections; any other UE is known by its RNTI alone.
+/// The UEs that a run has seen, and what each did over time. A UE with a label is one entry over all its
+/// connections; any other is known by its RNTI alone.
 class Roster {
  public:
   /// The places in a UE's Series::Sums. The uplink's come kColumns after the downlink's.
   enum Column { kBits, kBlocks, kFirstFailures, kQueueByteMs, kColumns };
 
   struct Ue {
-    std::optional<int> index{};  ///< In the cell file's `ues`.
-    mac::UeStats latest{};
+    std::optional<Label> label{};
+    mac::UeStats latest{};  ///< Of its newest connection.
+    int64_t newest_start_ms = 0;
     int64_t latest_ms = 0;
     int open_connections = 0;
     Timelines timelines{};
@@ -45,7 +46,9 @@ class Roster {
   static constexpr size_t kMaxUes = 600;
   static constexpr int kMaxSilentFrames = 200;
 
-  Ue& entry_for(std::optional<int> index);
+  Ue& new_entry();
+  /// Returns the entry that the UE has from now on.
+  Ue& identify(Ue& unknown, const Label& label);
   void make_room();
 
   std::list<Ue> ues_;

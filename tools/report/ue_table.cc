@@ -7,6 +7,10 @@
 namespace ebb::report {
 namespace {
 
+std::string label_text(const std::optional<Label>& label) {
+  return label ? fmt::format("{}{}", label->list == Label::List::ues ? "" : "sub ", label->index) : "-";
+}
+
 std::string queue_text(int bytes) {
   if (bytes < 1000) return std::to_string(bytes);
   return bytes < 999'500 ? fmt::format("{:.0f}k", bytes / 1e3) : fmt::format("{:.1f}M", bytes / 1e6);
@@ -26,7 +30,7 @@ std::string direction_columns(const mac::HarqStats& before, const mac::HarqStats
 
 std::string UeTable::next(const Roster& roster) {
   constexpr size_t kMaxRows = 16;
-  constexpr auto kRow = "{:>6} {:>5} {:>3} {:>2} {} {} {:>5} {:>4}\n";
+  constexpr auto kRow = "{:>7} {:>5} {:>3} {:>2} {} {} {:>5} {:>4}\n";
   struct Row {
     lte::Rnti rnti;
     int64_t bits;
@@ -43,7 +47,7 @@ std::string UeTable::next(const Roster& roster) {
     rows.push_back(
         {rnti,
          ue.dl.confirmed_bits + ue.ul.confirmed_bits - before.dl.confirmed_bits - before.ul.confirmed_bits,
-         fmt::format(kRow, now.ue->index ? std::to_string(*now.ue->index) : "-", rnti, ue.cqi, ue.rank,
+         fmt::format(kRow, label_text(now.ue->label), rnti, ue.cqi, ue.rank,
                      direction_columns(before.dl, ue.dl, ue.dl_queue_bytes, ms),
                      direction_columns(before.ul, ue.ul, ue.ul_queue_bytes, ms),
                      fmt::format("{:.1f}", ue.pusch_snr_db), fmt::format("{:.0f}", ue.power_headroom_db))});

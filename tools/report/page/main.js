@@ -75,8 +75,9 @@ class Page {
   }
 
   nameOf(rnti) {
-    const index = this.byRnti.get(rnti)?.index ?? null;
-    return index === null ? `RNTI ${rnti}` : `UE ${index} (RNTI ${rnti})`;
+    const plain = `RNTI ${rnti}`;
+    const name = this.byRnti.get(rnti)?.name ?? plain;
+    return name === plain ? plain : `${name} (${plain})`;
   }
 
   setStatus(text, tone = '') {

@@ -8,13 +8,13 @@ function totalsOf(flows, ms) {
   return {mbps: ms > 0 ? total('bytes') * 8e-3 / ms : 0, blocks, bler: blocks > 0 ? Math.min(1, total('failures') / blocks) : 0};
 }
 
-/** The software UEs in the file's order, then the others, each with a name, a colour and its totals. */
+/** The file's software UEs and subscribers in their order, then the others: each with a name, a colour and its totals. */
 function readUes({axis, list}) {
-  const place = ue => (ue.merged ? Infinity : ue.index ?? Number.MAX_SAFE_INTEGER);
+  const place = ue => (ue.merged ? 3e6 : ue.index ?? 1e6 + (ue.subscriber ?? 1e6));
   return [...list].sort((a, b) => place(a) - place(b)).map((ue, position) => ({
     ...ue,
     position,
-    key: ue.merged ? 'merged' : ue.index !== null ? `UE ${ue.index}` : `RNTI ${ue.rnti}`,
+    key: ue.merged ? 'merged' : ue.index !== null ? `UE ${ue.index}` : ue.subscriber !== null ? `Subscriber ${ue.subscriber}` : `RNTI ${ue.rnti}`,
     get name() {
       return ue.merged ? counted(ue.merged, 'earlier UE') : this.key;
     },
