@@ -44,9 +44,11 @@ ebb_layer(upper USES lte mac traffic upper/pdcp upper/rrc upper/core EXCEPT secu
 ebb_layer(enb USES lte phy mac radio upper LINKS TBB::tbb fmt::fmt spdlog::spdlog)
 ebb_layer(ue USES lte phy radio mac/pdu traffic)
 ebb_layer(sim USES enb ue LINKS TBB::tbb fmt::fmt)
-ebb_layer(tools USES config sim EXCEPT main.cc
-          LINKS fmt::fmt spdlog::spdlog nlohmann_json::nlohmann_json PkgConfig::HTTPLIB)
-ebb_embed_page(ebb_tools)
+ebb_layer(tools/report USES sim SEES tools/json.h LINKS fmt::fmt nlohmann_json::nlohmann_json PkgConfig::HTTPLIB)
+target_sources(ebb_tools_report PRIVATE tools/json.cc)
+ebb_embed_page(ebb_tools_report)
+ebb_layer(tools USES config sim tools/report EXCEPT main.cc json.cc report
+          LINKS fmt::fmt spdlog::spdlog nlohmann_json::nlohmann_json)
 
 if(EBB_SANITIZE MATCHES undefined)
   # oneTBB's graph casts a task that it has just destroyed, only to learn how much to free.

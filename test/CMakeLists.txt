@@ -46,7 +46,7 @@ ebb_tests(enb ebb_enb)
 ebb_tests(ue ebb_ue)
 ebb_tests(sim ebb_sim ebb_config)
 ebb_tests(attach ebb_sim ebb_config)
-ebb_tests(run ebb_tools simulated_usrp)
+ebb_tests(run ebb_tools_report ebb_config simulated_usrp)
 
 add_subdirectory(fuzz)
 

@@ -4,6 +4,7 @@ import json
 import re
 import signal
 import socket
+import time
 import unittest
 from pathlib import Path
 
@@ -13,7 +14,7 @@ from run_test import ADDRESS, BOTH_WAYS, PATIENCE_S, LiveTest, Process
 
 HOSTILE = '<img src=x onerror=alert(1)><!--<script> "q" \\ &amp; \n\té.yaml'
 LOSSY = f"{BOTH_WAYS}, loss: {{dl_block: 0.2, ul_block: 0.2}}"
-browser: Browser
+browser = None
 
 
 def setUpModule() -> None:
@@ -36,7 +37,7 @@ def charted_mbps(way: str) -> list[float]:
     """The mean height of each layer of the throughput chart, from its area and the label of its scale."""
     return browser.value(f"""[...document.querySelectorAll('#throughput-{way} polygon')].map(polygon => {{
         const points = [...polygon.points];
-        const area = points.reduce((sum, p, i) => sum + p.x * points.at(i - 1).y - p.y * points.at(i - 1).x, 0) / 2;
+        const area = sum(points.map((p, i) => p.x * points.at(i - 1).y - p.y * points.at(i - 1).x)) / 2;
         const scale = parseFloat(document.querySelector('.scale-throughput-{way}').textContent);
         return Math.abs(area) / polygon.getBBox().width / (MEASURES[0].height / 2 - 0.5) * scale;
     }})""")
@@ -89,8 +90,9 @@ class Report(CommandTest):
 
         events = [json.loads(line) for line in (self.folder / "trace").read_text().splitlines()]
         trace = {(event["ev"], event["tti"], event.get("rnti")): event for event in events}
-        chains = browser.value("""page.grid.events.chains.map(chain => chain.map(({grant, data, answer, verdict}) =>
-            [data.channel, data.tti, data.rnti, grant?.tti, answer?.tti, verdict]))""")
+        chains = browser.value("""page.grid.events.chains.map(chain => chain.map(
+            ({grant, data, answer, verdict}) =>
+                [data.channel, data.tti, data.rnti, grant?.tti, answer?.tti, verdict]))""")
         retransmitted = set()
         for chain in (chain for chain in chains if 200 < chain[0][1] < 1900):
             for attempt, (channel, tti, rnti, grant, answer, verdict) in enumerate(chain):
@@ -99,7 +101,8 @@ class Report(CommandTest):
                 if channel == "pdsch":
                     self.assertEqual((grant, answer), (tti, event["ack_tti"]))
                 else:
-                    self.assertEqual((grant, trace["phich", answer, rnti]["pusch_tti"]), (event["grant_tti"], tti))
+                    self.assertEqual(grant, event["grant_tti"])
+                    self.assertEqual(trace["phich", answer, rnti]["pusch_tti"], tti)
                 if attempt > 0:
                     retransmitted.add(channel)
                 elif len(chain) == 1:
@@ -132,10 +135,11 @@ class Report(CommandTest):
         browser.wait_for(f"page.grid.view.span < {span}")
 
         x, y, tti, ack_tti = browser.value("""(grid => {
-            const pdsch = grid.events.pdsch.find(event => event.tti > grid.view.from + 1 && event.harq !== null);
+            const pdsch = grid.events.pdsch.find(each => each.tti > grid.view.from + 1 && each.harq !== null);
             const [[from, to, top, bottom]] = pdsch.boxes;
             const corner = grid.canvas.getBoundingClientRect();
-            return [corner.x + grid.x((from + to) / 2), corner.y + (top + bottom) / 2, pdsch.tti, pdsch.ack_tti];
+            const [x, y] = [grid.x((from + to) / 2), (top + bottom) / 2];
+            return [corner.x + x, corner.y + y, pdsch.tti, pdsch.ack_tti];
         })(page.grid)""")
         browser.click_at(x, y)
         self.assertRegex(browser.text("#tooltip"), f"(?s)PDSCH · UE .*tti {tti}")
@@ -150,7 +154,8 @@ class Report(CommandTest):
         """16QAM lies at ±1 and ±3 over √10 (TS 36.211 Table 7.1.3-1), within the noise that the SNR says."""
         file = self.cell("bandwidth_mhz: 1.4", "[{channel: {snr_db: 22}, traffic: {dl: none, ul: full}}]")
         summary = self.show(file, "--subframes", "500", "--set", "mac.ul_mcs=14")
-        values = browser.value("records(page.data.constellation).filter(s => s.order === 4).flatMap(s => s.points)")
+        values = browser.value(
+            "records(page.data.constellation).filter(s => s.order === 4).flatMap(s => s.points)")
         self.assertGreater(len(values), 2000)
         errors = [min((abs(value) / 100 - level / 10**0.5)**2 for level in (1, 3)) for value in values]
         noise = 10**(-summary["ues"][0]["pusch_snr_db"] / 10)
@@ -162,7 +167,7 @@ class Report(CommandTest):
         file = self.file(HOSTILE, f"cells: [{{bandwidth_mhz: 1.4}}]\nues: []\ncore:\n"
                                   f"  subscribers: [{{imsi: '001010123456789', k: {key}, opc: {key}}}]\n")
         self.show(file, "--phy", "model", "--subframes", "50")
-        self.assertEqual(browser.value("[byId('name').textContent, byId('name').children.length]"), [HOSTILE, 0])
+        self.assertEqual(browser.value("[byId('name').textContent, document.images.length]"), [HOSTILE, 0])
         self.assertNotIn(key, self.page.read_text().lower())
         self.assertIn("No UE has connected", browser.text("#ues"))
 
@@ -186,7 +191,8 @@ class Report(CommandTest):
         file = self.cell("bandwidth_mhz: 1.4", f"[{{{BOTH_WAYS}}}]")
         air = self.folder / "air"
         self.output("sim", file, "--subframes", "300", "--record", air)
-        summary = self.show(file, "--set", "radio.driver=file", "--set", f"radio.file.rx={air}-ul", command="run")
+        summary = self.show(file, "--set", "radio.driver=file", "--set", f"radio.file.rx={air}-ul",
+                            command="run")
         self.assertGreater(summary["ul_mbps"], 0)
         self.assertAlmostEqual(number(browser.text("#tile-ul b")), summary["ul_mbps"], delta=0.02)
         self.assertFalse(browser.value("byId('live').checkVisibility()"))
@@ -229,7 +235,8 @@ class Http(LiveTest):
             if line.startswith("# TYPE"):
                 family = line.split()[2]
             elif not line.startswith("# HELP"):
-                match = re.fullmatch(rf"({family}(?:_bucket|_sum|_count)?(?:{{{label}(?:,{label})*}})?) (\S+)", line)
+                name = f"{family}(?:_bucket|_sum|_count)?"
+                match = re.fullmatch(rf"({name}(?:{{{label}(?:,{label})*}})?) (\S+)", line)
                 self.assertTrue(match and match[1] not in samples, line)
                 samples[match[1]] = float(match[2])
         return samples
@@ -262,15 +269,18 @@ class Http(LiveTest):
 
         metrics = self.metrics()
         summary = enb.stop(signal.SIGINT)
-        self.assertIn(r'ebb_info{file="<img src=x onerror=alert(1)><!--<script> \"q\" \\ &amp; \n é.yaml"}', metrics)
+        self.assertIn(r'ebb_info{file="<img src=x onerror=alert(1)><!--<script> \"q\" \\ &amp; \n é.yaml"}',
+                      metrics)
         self.assertEqual(metrics["ebb_ues"], 1)
         self.assertIn(metrics["ebb_subframes_total"], range(paused_at, summary["subframes"] + 1))
         for way in ("dl", "ul"):
             bits = metrics[f'ebb_ue_delivered_bits_total{{rnti="{row["RNTI"]}",ue="0",direction="{way}"}}']
-            self.assertAlmostEqual(bits / metrics[f'ebb_delivered_bits_total{{direction="{way}"}}'], 1, delta=0.05)
+            cell_bits = metrics[f'ebb_delivered_bits_total{{direction="{way}"}}']
+            self.assertAlmostEqual(bits / cell_bits, 1, delta=0.05)
             self.assertTrue(0 < bits <= 1.001e3 * summary[f"{way}_mbps"] * summary["subframes"])
         buckets = [value for name, value in metrics.items() if "_bucket" in name]
-        self.assertEqual((buckets, buckets[-1]), (sorted(buckets), metrics["ebb_subframe_processing_seconds_count"]))
+        self.assertEqual(buckets, sorted(buckets))
+        self.assertEqual(buckets[-1], metrics["ebb_subframe_processing_seconds_count"])
         self.assertGreater(buckets[-1], 0)
 
     def test_what_it_refuses(self) -> None:
@@ -297,4 +307,11 @@ class Http(LiveTest):
         before = self.metrics()["ebb_subframes_total"]
         enb.await_line("Mb/s")
         self.assertGreater(self.metrics()["ebb_subframes_total"], before)
+
+        # It never ends its request, nor pauses for long.
+        with self.assertRaises(ConnectionError):
+            for _ in range(10 * PATIENCE_S):
+                stalled.sendall(b"x")
+                time.sleep(0.1)
+        self.enterContext(socket.create_connection((self.host, self.port)))
         enb.stop(signal.SIGTERM)
