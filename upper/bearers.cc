@@ -4,17 +4,21 @@ namespace ebb::upper {
 namespace {
 
 constexpr int kDrbIdentity = 1;
+/// The UE's end has the defaults. With those, the eNB would give a link up after 0.2 s, which a UE may need
+/// just to ask for a grant where uplink subframes are few.
+constexpr rlc::AmConfig kSrbConfig{.poll_retransmit_ms = 100, .max_retransmissions = 32};
 
 }  // namespace
 
 Bearers::Bearers(bool um_offered) {
   if (um_offered) um_.emplace(rlc::kDrbMemory);
+  reset();
 }
 
 void Bearers::reset() {
   for (Signalling* srb : {&srb1_, &srb2_}) {
     srb->pdcp.reset();
-    srb->rlc.reset();
+    srb->rlc.reset(kSrbConfig);
   }
   drb_.reset();
   am_.reset(rlc::kDrbAmConfig);

@@ -49,7 +49,7 @@ class Bearers {
   Signalling srb1_{kSrb1.lcid};
   Signalling srb2_{kSrb2.lcid};
   pdcp::Drb drb_{pdcp::Direction::downlink};
-  rlc::Am am_{rlc::kDrbMemory, rlc::kDrbAmConfig};
+  rlc::Am am_{rlc::kDrbMemory};
   std::optional<rlc::Um> um_;
   security::RadioKeys keys_;
   bool uses_um_ = false;

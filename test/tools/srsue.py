@@ -4,6 +4,7 @@ import os
 import re
 import signal
 import subprocess
+import sys
 import time
 
 from command import EBB
@@ -18,12 +19,14 @@ SAMPLE_RATES = {1.4: 1.92e6, 3: 3.84e6, 5: 7.68e6, 10: 15.36e6, 15: 23.04e6, 20:
 UE_FILE = """
 [rf]
 device_name = zmq
-device_args = tx_port=tcp://127.0.0.1:2001,rx_port=tcp://127.0.0.1:2000,id=ue,base_srate={rate}
+device_args = {ports},id=ue,base_srate={rate}
+nof_antennas = {antennas}
 time_adv_nsamples = {advance}
 tx_gain = 0
 rx_gain = 0
 [rat.eutra]
-dl_earfcn = {earfcn}
+dl_earfcn = {earfcns}
+nof_carriers = {carriers}
 [phy]
 nof_phy_threads = 1
 [usim]
@@ -40,6 +43,17 @@ lte_sample_rates = true
 [log]
 filename = {log}
 all_level = {level}
+"""
+
+# With two antennas srsUE sends on neither unless both have a port, and waits for each to be read.
+DRAIN = """
+import ctypes, sys
+zmq = ctypes.CDLL("libzmq.so.5")
+zmq.zmq_ctx_new.restype = zmq.zmq_socket.restype = ctypes.c_void_p
+requester = ctypes.c_void_p(zmq.zmq_socket(ctypes.c_void_p(zmq.zmq_ctx_new()), 3))
+zmq.zmq_connect(requester, f"tcp://127.0.0.1:{sys.argv[1]}".encode())
+while zmq.zmq_send(requester, b"0", 1, 0) >= 0 and zmq.zmq_recv(requester, None, 0, 0) >= 0:
+    pass
 """
 
 
@@ -87,19 +101,20 @@ class Process:
 class Lab:
     """The eNB, its TUN device and the radio's sockets are in one namespace, and the UE's address in another."""
 
-    def __init__(self, test, cell, **sections):
-        self.test, self.folder, self.cell = test, test.folder, cell
+    def __init__(self, test, *cells, **sections):
+        self.test, self.folder, self.cells = test, test.folder, cells
         self.network, self.handset = f"ebb-{os.getpid()}-network", f"ebb-{os.getpid()}-ue"
         for namespace in (self.network, self.handset):
             subprocess.run(["ip", "netns", "add", namespace], check=True)
             test.addCleanup(subprocess.run, ["ip", "netns", "delete", namespace])
             subprocess.run(["ip", "-n", namespace, "link", "set", "lo", "up"], check=True)
         core = {"subscribers": [{"imsi": IMSI, "k": K, "opc": OPC}], **sections.pop("core", {})}
-        file = test.file("cell.yaml", json.dumps({"cells": [cell], "radio": {"driver": "zmq"}, "core": core,
-                                                  **sections}))
+        self.file = test.file("cell.yaml", json.dumps({"cells": cells, "radio": {"driver": "zmq"}, "core": core,
+                                                       **sections}))
         self.trace, self.capture = self.folder / "trace.jsonl", self.folder / "capture.pcap"
-        self.enb = self.start(self.network, "ebb", EBB, "run", file, "--json", "--threads", 1,
+        self.enb = self.start(self.network, "ebb", EBB, "run", self.file, "--json", "--threads", 1,
                               "--trace", self.trace, "--pcap", self.capture)
+        self.port = 2000 + 2 * len(sections.get("ues", []))
         self.ues = 0
 
     def start(self, namespace, name, *command):
@@ -107,20 +122,30 @@ class Lab:
         self.test.addCleanup(process.stop, signal.SIGKILL)
         return process
 
-    def start_ue(self, binary, k=K):
+    def start_ue(self, binary, *options, k=K):
         self.ues += 1
-        rate = SAMPLE_RATES[self.cell["bandwidth_mhz"]]
+        cell = self.cells[0]
+        rate, antennas = SAMPLE_RATES[cell["bandwidth_mhz"]], cell.get("ports", 1)
+        ports = []
+        for carrier in range(len(self.cells)):
+            first, port = carrier * antennas, self.port + 200 * carrier
+            ports.append(f"tx_port{first}=tcp://127.0.0.1:{port + 1}")
+            ports += [f"rx_port{first + i}=tcp://127.0.0.1:{port + 100 * i}" for i in range(antennas)]
+            if antennas == 2:
+                ports.append(f"tx_port{first + 1}=tcp://127.0.0.1:{port + 101}")
+                self.start(self.network, f"drain{carrier}", sys.executable, "-c", DRAIN, port + 101)
         # srsUE leaves out the 624 Ts by which a TDD uplink leads (TS 36.211 §8.1).
-        advance = round(624 * rate / 30.72e6) if "tdd" in self.cell else 0
+        advance = round(624 * rate / 30.72e6) if "tdd" in cell else 0
         file = self.test.file("ue.conf", UE_FILE.format(
-            rate=rate, advance=advance, earfcn=self.cell["earfcn"], imsi=IMSI, k=k, opc=OPC,
+            ports=",".join(ports), rate=rate, antennas=antennas, advance=advance, carriers=len(self.cells),
+            earfcns=",".join(str(cell["earfcn"]) for cell in self.cells), imsi=IMSI, k=k, opc=OPC,
             namespace=self.handset, log=self.folder / f"ue{self.ues}.log",
             level=os.environ.get("EBB_SRSUE_LOG", "warning")))
-        return self.start(self.network, f"ue{self.ues}", "stdbuf", "-oL", binary, file)
+        return self.start(self.network, f"ue{self.ues}", "stdbuf", "-oL", binary, file, *options)
 
-    def attach(self, binary):
+    def attach(self, binary, *options):
         """A UE that has attached, and its address."""
-        ue = self.start_ue(binary)
+        ue = self.start_ue(binary, *options)
         address = ue.expect(r"attach successful\. IP: ([\d.]+)")[0]
         self.enb.expect(r"\battached\b", self.ues)
         return ue, address

@@ -7,7 +7,7 @@ import sys
 import time
 import unittest
 
-from command import CommandTest
+from command import EBB, CommandTest
 from srsue import IMSI, NETWORK, Lab
 
 SRSUE = os.environ.get("EBB_SRSUE")
@@ -70,6 +70,34 @@ class SrsueTest(CommandTest):
         _, summary = self.carry_traffic(cell, SRSUE_TDD)
         self.assertGreater(summary["pattern_changes"], summary["subframes"] / 50)
         self.assertFalse(summary["ues"][0]["adaptive"])
+
+    def test_cell_is_shared_with_a_software_ue_that_moves_the_pattern(self):
+        files = {"files_per_s": 2, "file_kb": 100}
+        lab = Lab(self, {**tdd(1), "eimta": {"dl_reference": 2}}, ues=[{"traffic": {"dl": files, "ul": files}}])
+        lab.start(lab.network, "software", EBB, "ue", lab.file)
+        lab.attach(SRSUE_TDD)
+        self.assertEqual(lab.ping(lab.handset, NETWORK, 100), 100)
+        summary = lab.summary()
+        self.assertEqual([(ue["adaptive"], ue["connections"]) for ue in summary["ues"]], [(True, 1), (False, 1)])
+        self.assertGreater(summary["pattern_changes"], 10)
+
+    def two_layers(self, mode):
+        lab = Lab(self, {**FDD, "ports": 2}, rrc={"transmission_mode": mode})
+        lab.attach(SRSUE)
+        self.assertGreater(lab.iperf(True, 2), 1.6 * self.mac_rate(FDD, "dl"))
+
+    def test_transmission_mode_3(self):
+        self.two_layers(3)
+
+    def test_transmission_mode_4(self):
+        self.two_layers(4)
+
+    def test_higher_modulations_go_to_a_ue_that_has_them(self):
+        lab = Lab(self, FDD)
+        lab.attach(SRSUE, "--rrc.release=12", "--rrc.ue_category=11", "--rrc.ue_category_dl=11",
+                   "--rrc.ue_category_ul=5")
+        for direction in ("dl", "ul"):
+            self.assertGreater(lab.iperf(direction == "dl", 2), 1.2 * self.mac_rate(FDD, direction))
 
     def idle_and_back(self, cell, binary):
         lab = Lab(self, cell, rrc={"inactivity_ms": 1000})
