@@ -44,6 +44,7 @@ ebb_layer(upper USES lte mac traffic upper/pdcp upper/rrc upper/core EXCEPT secu
 ebb_layer(enb USES lte phy mac radio upper LINKS TBB::tbb fmt::fmt spdlog::spdlog)
 ebb_layer(ue USES lte phy radio mac/pdu traffic)
 ebb_layer(sim USES enb ue LINKS TBB::tbb fmt::fmt)
+ebb_layer(embed USES config sim)
 ebb_layer(tools/report USES sim SEES tools/json.h LINKS fmt::fmt nlohmann_json::nlohmann_json PkgConfig::HTTPLIB)
 target_sources(ebb_tools_report PRIVATE tools/json.cc)
 ebb_embed_page(ebb_tools_report)
@@ -62,10 +63,14 @@ add_executable(ebb tools/main.cc)
 # Subcommands register themselves, so nothing refers to their object files.
 target_link_libraries(ebb PRIVATE "$<LINK_LIBRARY:WHOLE_ARCHIVE,ebb_tools>" ebb_warnings CLI11::CLI11 spdlog::spdlog)
 target_compile_definitions(ebb PRIVATE EBB_VERSION="${PROJECT_VERSION}")
+target_compile_definitions(ebb_embed PRIVATE EBB_VERSION="${PROJECT_VERSION}")
 
 # Code that runs once at start-up is not worth the optimiser's time.
 target_compile_options(ebb_config PRIVATE -O0)
 set_source_files_properties(tools/main.cc tools/json.cc tools/report/http_server.cc PROPERTIES COMPILE_OPTIONS -O0)
+
+include(cmake/install.cmake)
+include(cmake/package.cmake)
 
 if(EBB_TESTS)
   enable_testing()

@@ -30,7 +30,7 @@ LiveCell::LiveCell(const Scenario& scenario, const std::vector<radio::Radio*>& r
       stack_(scenario.cells, scenario.rrc, core_, connections_,
              static_cast<int>(scenario.core.subscribers.size())),
       upper_(scenario.cells[0], subscribers_of(scenario), scenario.seed, scenario.rrc.broadcast),
-      mac_(scenario.mac, scenario.cells, both_),
+      mac_(scenario.mac, scenario.cells, options.guests.around(both_, &mac_), options.guests.strategies),
       workers_(options.threads, options.timing == enb::Timing::real_time ? enb::Workers::Caller::waits
                                                                          : enb::Workers::Caller::helps),
       enb_(carriers_of(scenario, radios), mac_, workers_,

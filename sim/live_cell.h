@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "enb/enb.h"
+#include "sim/guests.h"
 #include "sim/summary.h"
 #include "upper/core/builtin_core.h"
 #include "upper/shared_cell.h"
@@ -19,6 +20,7 @@ class LiveCell final : private enb::Observer {
     enb::Timing timing = enb::Timing::real_time;
     int threads = 0;
     std::vector<enb::Observer*> observers{};
+    Guests guests{};
   };
 
   /// As of the latest frame.

@@ -7,9 +7,10 @@
 
 namespace ebb::sim {
 
-LiveUe::LiveUe(const Scenario& scenario, int index, uint64_t seed, const std::vector<radio::Radio*>& radios)
+LiveUe::LiveUe(const Scenario& scenario, int index, uint64_t seed, const std::vector<radio::Radio*>& radios,
+               const ue::Layers& layers)
     : ue_(scenario.cells, settings_of(scenario, index), index, seed,
-          make_phys(scenario, scenario.ues[index].settings, radios)) {}
+          make_phys(scenario, scenario.ues[index].settings, radios), nullptr, layers) {}
 
 std::vector<ue::Phy*> LiveUe::make_phys(const Scenario& scenario, const ue::Settings& settings,
                                         const std::vector<radio::Radio*>& radios) {

@@ -23,7 +23,8 @@ class LiveUe {
   };
 
   /// One radio for each of the UE's carriers. It leaves them alone until start().
-  LiveUe(const Scenario& scenario, int index, uint64_t seed, const std::vector<radio::Radio*>& radios);
+  LiveUe(const Scenario& scenario, int index, uint64_t seed, const std::vector<radio::Radio*>& radios,
+         const ue::Layers& layers = {});
 
   /// Starts the radios. Throws radio::Error.
   void start();

@@ -75,7 +75,7 @@ radio::Counters RadioSet::counters() const {
   return sum;
 }
 
-Rig::Rig(const Scenario& scenario) {
+Rig::Rig(const Scenario& scenario, const Guests& guests) {
   if (scenario.radio.driver != radio::Driver::loopback) {
     devices_ = open_radios(scenario, {});
     return;
@@ -89,7 +89,8 @@ Rig::Rig(const Scenario& scenario) {
     std::vector<radio::Radio*> radios;
     for (const int carrier : ue.settings.profile.carriers)
       radios.push_back(&air_[carrier].add_ue(ue.channel, ue.settings.rx_antennas));
-    ues_.emplace_back(scenario, static_cast<int>(ues_.size()), scenario.seed, radios);
+    const int index = radio::length(ues_);
+    ues_.emplace_back(scenario, index, scenario.seed, radios, guests.layers_of(index));
   }
 }
 

@@ -11,6 +11,7 @@
 #include "radio/drivers.h"
 #include "radio/loopback.h"
 #include "radio/realtime.h"
+#include "sim/guests.h"
 #include "sim/live_ue.h"
 #include "sim/summary.h"
 
@@ -42,7 +43,7 @@ struct RadioSet {
 /// their other end, on a thread of its own.
 class Rig {
  public:
-  explicit Rig(const Scenario& scenario);
+  explicit Rig(const Scenario& scenario, const Guests& guests = {});
 
   RadioSet radios();
   /// Starts the UEs.

@@ -55,13 +55,14 @@ class Simulation::World final : private enb::Observer {
         tally_(scenario_.cells),
         watchers_{&auditor_, &ledger_, &tally_},
         upper_(scenario_, watchers_),
-        mac_(scenario_.mac, scenario_.cells, upper_) {
+        mac_(scenario_.mac, scenario_.cells, options.guests.around(upper_, &mac_), options.guests.strategies) {
     watchers_.insert(watchers_.end(), options.watchers.begin(), options.watchers.end());
     upper_.attach(mac_);
     if (!options.ue_cells.empty()) ue_scenario_.cells = options.ue_cells;
     air_ = phy_ == PhyKind::model ? make_model_air(scenario_, mac_, *this)
                                   : make_sample_air(scenario_, mac_, *this, workers_, options.record);
-    for (int i = 0; i < upper_.ues(); ++i) seats_.emplace_back(ue_scenario_, i, *air_);
+    for (int i = 0; i < upper_.ues(); ++i)
+      seats_.emplace_back(ue_scenario_, i, *air_, options.guests.layers_of(i));
     air_->start(now_);
   }
 

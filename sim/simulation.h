@@ -3,6 +3,7 @@
 #include <memory>
 #include <string>
 
+#include "sim/guests.h"
 #include "sim/settings.h"
 #include "sim/summary.h"
 #include "sim/watcher.h"
@@ -20,6 +21,7 @@ class Simulation {
     std::vector<Watcher*> watchers{};
     /// Unless empty, what the UEs take the cells to be: to see what a disagreement does.
     std::vector<lte::Cell> ue_cells{};
+    Guests guests{};
   };
 
   Simulation(const Scenario& scenario, const Options& options);

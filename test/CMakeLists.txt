@@ -46,14 +46,20 @@ ebb_tests(enb ebb_enb)
 ebb_tests(ue ebb_ue)
 ebb_tests(sim ebb_sim ebb_config)
 ebb_tests(attach ebb_sim ebb_config)
+ebb_tests(embed ebb_library)
+target_include_directories(test_embed PRIVATE ${PROJECT_BINARY_DIR}/include)
 ebb_tests(run ebb_tools_report ebb_config simulated_usrp)
 
 add_subdirectory(fuzz)
 
 # The real binary, as a user runs it.
-add_test(NAME command_line COMMAND ${PYTHON} -B -m unittest discover -p *_test.py
-         WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/tools)
-set_tests_properties(command_line PROPERTIES ENVIRONMENT EBB=$<TARGET_FILE:ebb>)
+file(GLOB scripts CONFIGURE_DEPENDS tools/*_test.py)
+foreach(script ${scripts})
+  get_filename_component(module ${script} NAME_WE)
+  string(REGEX REPLACE "(.*)_test" "command_line:\\1" name ${module})
+  add_test(NAME ${name} COMMAND ${PYTHON} -B -m unittest ${module} WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/tools)
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT EBB=$<TARGET_FILE:ebb>)
+endforeach()
 
 # Recordings made elsewhere, which lie beside the checkout.
 add_test(NAME vectors COMMAND sh -c [[test -f "$1" || exit 77; exec "$0" "$@"]]
@@ -77,6 +83,10 @@ ebb_wrong_include(config mac/mac.h)
 ebb_wrong_include(mac phy/dsp/grid.h)
 ebb_wrong_include(phy mac/mac.h)
 ebb_wrong_include(ue mac/mac.h)
+
+# For clang-tidy and editors. The tests build the examples against an installed copy.
+add_library(examples OBJECT EXCLUDE_FROM_ALL ../examples/echo.cc ../examples/strategies.cc)
+target_include_directories(examples PRIVATE ${PROJECT_BINARY_DIR}/include)
 
 # Built only by name: `ninja -C build bench_kernels`.
 find_package(benchmark QUIET)
