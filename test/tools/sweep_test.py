@@ -1,6 +1,7 @@
 """tools/sweep, on this host."""
 import csv
 import json
+import os
 import subprocess
 
 from command import CELLS, EBB, ROOT, CommandTest
@@ -9,7 +10,8 @@ from command import CELLS, EBB, ROOT, CommandTest
 class Sweep(CommandTest):
     def sweep(self, *arguments, cell=CELLS / "tdd.yaml", ebb=EBB):
         command = [ROOT / "tools" / "sweep", cell, self.folder / "my study", "--ebb", ebb, "--phy", "model"]
-        return subprocess.run([*command, "--seconds", "0.2", *arguments], capture_output=True, text=True)
+        return subprocess.run([*command, "--seconds", "0.2", *arguments], capture_output=True, text=True,
+                              env={**os.environ, "PARALLEL_HOME": str(self.folder)})
 
     def rows(self):
         with (self.folder / "my study" / "results.csv").open(newline="") as file:
@@ -23,7 +25,8 @@ class Sweep(CommandTest):
 
     def test_each_row_is_the_run_that_it_names(self):
         channels = ["{model: awgn, snr_db: -3}", "{model: 'epa', snr_db: 15}"]
-        run = self.sweep("--vary", "ues.0.channel", *channels, "--seeds", "1-2", "--set", "cells.0.tdd.config=2")
+        run = self.sweep("--vary", "ues.0.channel", *channels, "--seeds", "1-2",
+                         "--set", "cells.0.tdd.config=2")
         self.assertEqual(run.returncode, 0, run.stderr)
         rows = self.rows()
         self.assertEqual([(row["ues.0.channel"], row["seed"], row["error"]) for row in rows],
