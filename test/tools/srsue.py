@@ -152,8 +152,8 @@ class Lab:
 
     def ping(self, namespace, address, count):
         """How many were answered."""
-        run = subprocess.run(["ip", "netns", "exec", namespace, "ping", "-c", str(count), "-i", "0.1", "-W", "10",
-                              address], capture_output=True, text=True)
+        run = subprocess.run(["ip", "netns", "exec", namespace, "ping", "-c", str(count), "-i", "0.1",
+                              "-W", "10", address], capture_output=True, text=True)
         return int(re.search(r"(\d+) received", run.stdout)[1])
 
     def air_seconds(self):
@@ -172,8 +172,9 @@ class Lab:
 
         def sample(air_seconds):
             wait_until(lambda: self.air_seconds() >= air_seconds, 300, "air time to pass")
-            sockets = subprocess.check_output(["ip", "netns", "exec", self.handset if downlink else self.network,
-                                               "ss", "-tin", "src", f"{NETWORK}/24"], text=True)
+            receiver = self.handset if downlink else self.network
+            sockets = subprocess.check_output(
+                ["ss", "--net", receiver, "-tin", "src", f"{NETWORK}/24"], text=True)
             return self.air_seconds(), max(map(int, re.findall(r"bytes_received:(\d+)", sockets)))
 
         server.expect("connected to")

@@ -45,8 +45,8 @@ class SrsueTest(CommandTest):
         return lab, summary
 
     def packets(self, lab, display_filter):
-        return subprocess.run(["tshark", "-r", lab.capture, "-Y", display_filter], capture_output=True, text=True,
-                              check=True).stdout.splitlines()
+        return subprocess.run(["tshark", "-r", lab.capture, "-Y", display_filter], capture_output=True,
+                              text=True, check=True).stdout.splitlines()
 
     def test_fdd(self):
         lab, _ = self.carry_traffic(FDD, SRSUE)
@@ -78,7 +78,8 @@ class SrsueTest(CommandTest):
         lab.attach(SRSUE_TDD)
         self.assertEqual(lab.ping(lab.handset, NETWORK, 100), 100)
         summary = lab.summary()
-        self.assertEqual([(ue["adaptive"], ue["connections"]) for ue in summary["ues"]], [(True, 1), (False, 1)])
+        kinds = [(ue["adaptive"], ue["connections"]) for ue in summary["ues"]]
+        self.assertEqual(kinds, [(True, 1), (False, 1)])
         self.assertGreater(summary["pattern_changes"], 10)
 
     def two_layers(self, mode):
