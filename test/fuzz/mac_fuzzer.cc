@@ -21,7 +21,8 @@ void read_control(pdu::Direction direction, const pdu::Element& element) {
     if (element.lcid == pdu::lcid::kActivation) pdu::read_activation(element);
   } else {
     if (element.lcid == pdu::lcid::kCRnti) pdu::read_c_rnti(element);
-    if (element.lcid == pdu::lcid::kPowerHeadroom) pdu::read_power_headroom(element);
+    for (int cell = 0; cell < 3 && pdu::is_power_headroom(element.lcid); ++cell)
+      pdu::read_power_headroom(element, cell);
     if (pdu::is_bsr(element.lcid)) pdu::read_bsr(element);
   }
 }
@@ -123,9 +124,9 @@ void run(std::span<const uint8_t> bytes) {
 
 std::vector<Bytes> seeds() {
   std::vector<Bytes> scripts = {from_hex("3c 20 02 1f 010203040506 aabb 00"), from_hex("83 47 0123456789ab")};
-  // A connection request, a C-RNTI with a report, and reports with data.
-  for (const char* block :
-       {"07 00 501020304056", "06 3b 1d 0046 3f 00", "0c 3e 3a 23 02 1f ffffff 20 aabb 00"}) {
+  // A connection request, a C-RNTI with a report, reports with data, and an extended headroom report.
+  for (const char* block : {"07 00 501020304056", "06 3b 1d 0046 3f 00", "0c 3e 3a 23 02 1f ffffff 20 aabb 00",
+                            "09 39 05 1f 06 2030 50 21 00"}) {
     std::string script;
     for (int i = 0; i < 24; ++i) script += block;
     scripts.push_back(from_hex(script));

@@ -4,7 +4,7 @@
 
 #include "fuzz/frame.h"
 #include "upper/pdcp/pdcp.h"
-#include "upper/rlc/tm.h"
+#include "upper/rlc/um.h"
 
 namespace ebb::fuzz {
 namespace {
@@ -13,7 +13,7 @@ using security::Direction;
 
 template <class Bearer>
 void play(Input& input, Bearer& ue, Bearer& enb, bool is_protected) {
-  rlc::Tm queue(512);
+  rlc::Um queue({.send_bytes = 512});
   bool in_step = true;
   while (!input.empty()) {
     const int step = input.byte();
@@ -27,6 +27,7 @@ void play(Input& input, Bearer& ue, Bearer& enb, bool is_protected) {
     } else if (ue.send(bytes, queue)) {
       Bytes pdu(queue.queued_bytes());
       queue.pull(pdu);
+      pdu.erase(pdu.begin(), pdu.begin() + rlc::um_header_bytes(10));
       if (is_protected) {
         Bytes damaged = pdu;
         damaged[step / 2 % damaged.size()] ^= 1 << step / 32;

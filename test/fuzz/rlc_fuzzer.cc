@@ -1,4 +1,4 @@
-// A script of PDUs from the air, SDUs, grants and time, for an entity of any mode. Until a forged PDU comes,
+// A script of PDUs from the air, SDUs, grants and time, for an entity of either mode. Until a forged PDU comes,
 // the script may also lose PDUs between it and a peer, which must then get its SDUs whole and in order.
 
 #include <algorithm>
@@ -6,7 +6,6 @@
 
 #include "fuzz/frame.h"
 #include "upper/rlc/am.h"
-#include "upper/rlc/tm.h"
 #include "upper/rlc/um.h"
 
 namespace ebb::fuzz {
@@ -119,8 +118,6 @@ void play(Input& input, const Arguments&... arguments) {
 void run(std::span<const uint8_t> bytes) {
   Input input(bytes);
   switch (input.byte() % 6) {
-    case 0:
-      return play<rlc::Tm>(input, kMemory.send_bytes);
     case 1:
       return play<rlc::Um>(input, kMemory, rlc::UmConfig{.send_sn_bits = 5, .receive_sn_bits = 5});
     case 2:
@@ -133,8 +130,7 @@ void run(std::span<const uint8_t> bytes) {
 }
 
 std::vector<Bytes> seeds() {
-  return {from_hex("00 0106 0310 0003aabbcc"),
-          from_hex("01 0120 0110 0310 0340 0005 600010a1b1 0005 a20010c2d1 0240"),
+  return {from_hex("01 0120 0110 0310 0340 0005 600010a1b1 0005 a20010c2d1 0240"),
           from_hex("02 0120 0110 0510 0340 0240 0006 0c000010a1b1 0702 0003 10"),
           from_hex("03 0120 0130 0110 0520 0340 0240 0420 0310 0508 0340 0260 0420 0340"),
           from_hex("04 0008 d40080040010b2c1 0007 cc0000000030a1 0003 a002ee 0240 0340"),

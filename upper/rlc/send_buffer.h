@@ -31,8 +31,6 @@ class SendBuffer {
   bool has_unsent() const { return unsent_ < bytes_.end(); }
   /// What all that is unsent takes in PDUs whose fixed header has this size, with the subheaders between them.
   int unsent_bytes(int header_bytes) const;
-  /// The size of the first unsent SDU, or of the rest of it.
-  int unsent_sdu_bytes() const { return static_cast<int>(end_of(unsent_sdu_) - unsent_); }
 
   /// Takes as much of what is unsent as a body of `room` bytes holds. Both must be more than nothing.
   Cut take(int room);

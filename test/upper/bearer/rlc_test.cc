@@ -5,7 +5,6 @@
 
 #include "upper/bearer/wire.h"
 #include "upper/rlc/am.h"
-#include "upper/rlc/tm.h"
 #include "upper/rlc/um.h"
 
 namespace ebb::test {
@@ -22,18 +21,6 @@ bool polls(const Bytes& pdu) { return (pdu.at(0) & 0x20) != 0; }
 /// An AMD PDU with one whole SDU of one byte.
 Bytes small_pdu(int sn, bool poll = false) {
   return {static_cast<uint8_t>(0x80 | poll << 5 | sn >> 8), static_cast<uint8_t>(sn), static_cast<uint8_t>(sn)};
-}
-
-TEST(RlcTm, SendsEachSduWholeAndAlone) {
-  rlc::Tm tm(64);
-  ASSERT_TRUE(tm.push(counting(6)) && tm.push(counting(3, 6)));
-  EXPECT_EQ(tm.queued_bytes(), 6);
-  EXPECT_THAT(pull(tm, 5), IsEmpty());
-  EXPECT_EQ(pull(tm, 100), counting(6));
-  EXPECT_FALSE(tm.all_sent());
-  tm.reset();
-  EXPECT_TRUE(tm.all_sent());
-  EXPECT_THAT(deliver(tm, counting(6)), ElementsAre(counting(6)));
 }
 
 TEST(RlcUm, LaysOutBothHeaders) {

@@ -3,7 +3,7 @@
 
 #include "upper/bearer/wire.h"
 #include "upper/pdcp/pdcp.h"
-#include "upper/rlc/tm.h"
+#include "upper/rlc/um.h"
 
 namespace ebb::test {
 namespace {
@@ -155,9 +155,10 @@ RadioKeys radio_keys() {
 
 template <class Bearer>
 Bytes sent_by(Bearer& bearer, const Bytes& sdu) {
-  rlc::Tm queue(16 << 10);
+  rlc::Um queue(rlc::kSrbMemory);
   bearer.send(sdu, queue);
-  return pull(queue, rlc::kMaxSduBytes);
+  const Bytes pdu = pull(queue, queue.queued_bytes());
+  return pdu.empty() ? pdu : Bytes(pdu.begin() + rlc::um_header_bytes(10), pdu.end());
 }
 
 template <class Bearer>
@@ -247,7 +248,7 @@ TEST(Pdcp, KeepsItsCountOverWrapsLossesAndRefusals) {
     pdcp::Drb ue(Direction::uplink);
     enb.reset(1, mode, radio_keys());
     ue.reset(1, mode, radio_keys());
-    rlc::Tm full(16);
+    rlc::Um full({.send_bytes = 16});
     for (int i = 0; i < 5000; ++i) ASSERT_FALSE(enb.send(counting(20), full));
     const int longest_loss = mode == pdcp::RlcMode::am ? 2047 : 4095;
     for (int round = 0; round < 5; ++round) {
