@@ -51,6 +51,32 @@ struct Metrics {
     Store(s7, d, p + 7 * kLanes);
   }
 
+  /// Normalized metrics take a vector less.
+  static constexpr int kNormalizedSize = 7 * kLanes;
+
+  static HWY_INLINE Metrics load_normalized(const int16_t* p) {
+    const D d;
+    return {Zero(d),
+            Load(d, p),
+            Load(d, p + kLanes),
+            Load(d, p + 2 * kLanes),
+            Load(d, p + 3 * kLanes),
+            Load(d, p + 4 * kLanes),
+            Load(d, p + 5 * kLanes),
+            Load(d, p + 6 * kLanes)};
+  }
+
+  HWY_INLINE void store_normalized(int16_t* p) const {
+    const D d;
+    Store(s1, d, p);
+    Store(s2, d, p + kLanes);
+    Store(s3, d, p + 2 * kLanes);
+    Store(s4, d, p + 3 * kLanes);
+    Store(s5, d, p + 4 * kLanes);
+    Store(s6, d, p + 5 * kLanes);
+    Store(s7, d, p + 6 * kLanes);
+  }
+
   /// Only differences matter. This takes out the common drift before it overflows.
   HWY_INLINE Metrics normalized() const {
     return {Zero(D()), s1 - s0, s2 - s0, s3 - s0, s4 - s0, s5 - s0, s6 - s0, s7 - s0};

@@ -220,15 +220,16 @@ class Decoding {
     for (int chunk = 0; chunk < chunks_; ++chunk) {
       const int first = chunk_start(chunk);
       const int end = chunk_start(chunk + 1);
+      // Stores bound this loop, so it pays to normalize each row and save one.
       M alpha = M::load(next_start.data()).normalized();
       for (int i = first; i < end; ++i) {
-        alpha.store(forward + (i - first) * kTurboStates * kLanes);
-        alpha = alpha.forward(row(input, i), row(own.parity, i));
+        alpha.store_normalized(forward + (i - first) * M::kNormalizedSize);
+        alpha = alpha.forward(row(input, i), row(own.parity, i)).normalized();
       }
       alpha.store(next_start.data());
       const int seed_row = rows_ - forward_warm_up_;
       if (first <= seed_row && seed_row < end) {
-        M::load(forward + (seed_row - first) * kTurboStates * kLanes).store(own.forward_seed.data());
+        M::load_normalized(forward + (seed_row - first) * M::kNormalizedSize).store(own.forward_seed.data());
       }
 
       // The last chunk ends where the next window's first began, which is known by now.
@@ -254,7 +255,7 @@ class Decoding {
     for (int i = end - 1; i >= first; --i) {
       const V x = row(input, i);
       const V z = row(work.constituents[kIndex].parity, i);
-      const M alpha = M::load(work.forward.data() + (i - chunk_first) * kTurboStates * kLanes);
+      const M alpha = M::load_normalized(work.forward.data() + (i - chunk_first) * M::kNormalizedSize);
       const M zero = beta.back_by_zero(x, z);
       const M one = beta.back_by_one(z);
       const V posterior = zero.best_with(alpha) - one.best_with(alpha);
