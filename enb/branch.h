@@ -4,14 +4,10 @@
 
 #include <oneapi/tbb/flow_graph.h>
 
-#include <array>
 #include <atomic>
 #include <limits>
 
-#include "lte/bounded.h"
 #include "lte/tti.h"
-#include "phy/dsp/aligned.h"
-#include "radio/samples.h"
 
 namespace ebb::enb {
 
@@ -55,22 +51,6 @@ class AirClock {
 
  private:
   std::atomic<int64_t> received_{std::numeric_limits<int64_t>::min()};
-};
-
-/// One subframe of samples on each antenna.
-class Subframe {
- public:
-  void allocate(int antennas, int samples) {
-    for (int i = 0; i < antennas; ++i) {
-      storage_[i].resize(samples);
-      antennas_.push_back(storage_[i]);
-    }
-  }
-  radio::Buffers antennas() const { return antennas_; }
-
- private:
-  std::array<phy::AlignedVector<radio::Sample>, radio::kMaxChannels> storage_;
-  lte::Bounded<std::span<radio::Sample>, radio::kMaxChannels> antennas_;
 };
 
 }  // namespace ebb::enb

@@ -6,10 +6,11 @@
 namespace ebb::enb {
 
 DownlinkBranch::DownlinkBranch(tbb::flow::graph& graph, Events& events, const Carrier& carrier,
-                               const AirClock& clock, int places)
+                               SamplePool& pool, const AirClock& clock, int places)
     : events_(events),
       cell_(carrier.cell),
       radio_(*carrier.radio),
+      pool_(pool),
       clock_(clock),
       transmitter_(cell_, {.slots = kSlots, .workers = places}),
       begin_(
@@ -26,18 +27,18 @@ DownlinkBranch::DownlinkBranch(tbb::flow::graph& graph, Events& events, const Ca
   tbb::flow::make_edge(encode_, modulate_);
   tbb::flow::make_edge(modulate_, order_);
   tbb::flow::make_edge(order_, send_);
-  for (Slot& slot : slots_) slot.samples.allocate(cell_.ports, cell_.samples_per_subframe());
 }
 
 void DownlinkBranch::start(int slot, const lte::DownlinkRequest& request) {
   slots_[slot].request = &request;
+  slots_[slot].samples = &pool_.take();
   slots_[slot].turn = turns_++;
   begin_.try_put({slot});
 }
 
 std::span<radio::Sample> DownlinkBranch::sent_samples(const Slot& work, int port) const {
   const int symbols = lte::downlink_symbols(cell_, work.request->pattern, work.request->tti);
-  return work.samples.antennas()[port].first(phy::symbol_start(cell_, symbols));
+  return work.samples->channel(port).first(phy::symbol_start(cell_, symbols));
 }
 
 void DownlinkBranch::begin(const Job& job, NextStage& next) {
@@ -82,6 +83,7 @@ void DownlinkBranch::send(int slot) {
     const radio::Burst burst = pattern.is_special(tti) ? radio::Burst::ends : radio::Burst::continues;
     late = radio_.transmit(tti.count() * cell_.samples_per_subframe(), ports, burst) == radio::Fault::late;
   }
+  work.samples->give_back();
   events_.try_put({.kind = Event::Kind::sent, .slot = slot, .time_ns = work.made_ns, .late = late});
 }
 

@@ -2,6 +2,7 @@
 
 #include "enb/branch.h"
 #include "enb/enb.h"
+#include "enb/sample_pool.h"
 #include "phy/downlink/transmitter.h"
 
 namespace ebb::enb {
@@ -13,8 +14,8 @@ namespace ebb::enb {
 /// A subframe whose time has come passes through the rest without being worked on.
 class DownlinkBranch {
  public:
-  DownlinkBranch(tbb::flow::graph& graph, Events& events, const Carrier& carrier, const AirClock& clock,
-                 int places);
+  DownlinkBranch(tbb::flow::graph& graph, Events& events, const Carrier& carrier, SamplePool& pool,
+                 const AirClock& clock, int places);
 
   /// Calls come one at a time, in order. `request` must live until the slot is reported sent.
   void start(int slot, const lte::DownlinkRequest& request);
@@ -23,7 +24,7 @@ class DownlinkBranch {
   static constexpr int kControl = -1;  ///< The job before the PDSCHs.
 
   struct Slot {
-    Subframe samples;
+    SamplePool::Subframe* samples = nullptr;
     const lte::DownlinkRequest* request = nullptr;
     size_t turn = 0;  ///< Its place in the order of sending.
     std::atomic<int> jobs_left{0};
@@ -40,6 +41,7 @@ class DownlinkBranch {
   Events& events_;
   const lte::Cell cell_;
   radio::Radio& radio_;
+  SamplePool& pool_;
   const AirClock& clock_;
   phy::DownlinkTransmitter transmitter_;
   std::array<Slot, kSlots> slots_;

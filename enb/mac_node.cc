@@ -27,9 +27,11 @@ MacNode::MacNode(tbb::flow::graph& graph, std::span<const Carrier> carriers, mac
                            ? threads
                            : std::max(1, (threads - 1) / static_cast<int>(carriers.size()));
   for (const Carrier& carrier : carriers) {
-    uplinks_.push_back(
-        std::make_unique<UplinkBranch>(graph, node_, carrier, options.ue_slots, workers.places(), decoders));
-    downlinks_.push_back(std::make_unique<DownlinkBranch>(graph, node_, carrier, clock_, workers.places()));
+    SamplePool& pool = *pools_.emplace_back(std::make_unique<SamplePool>(carrier.cell));
+    uplinks_.push_back(std::make_unique<UplinkBranch>(graph, node_, carrier, pool, options.ue_slots,
+                                                      workers.places(), decoders));
+    downlinks_.push_back(
+        std::make_unique<DownlinkBranch>(graph, node_, carrier, pool, clock_, workers.places()));
   }
   for (Planned& planned : plans_) planned.carriers.resize(carriers.size());
 }
@@ -77,8 +79,13 @@ void MacNode::on_arrived(const Event& event) {
   if (pending_) plan_pending();
   pending_ = {event.tti + mac::kPlanAhead, event.time_ns};
   if (start_uplink(event.slot, event.tti)) return;
-  samples_held_[event.slot] = false;
+  release_samples(event.slot);
   plan_pending();
+}
+
+void MacNode::release_samples(int slot) {
+  for (const auto& uplink : uplinks_) uplink->release(slot);
+  samples_held_[slot] = false;
 }
 
 bool MacNode::start_uplink(int slot, lte::Tti tti) {
@@ -114,7 +121,7 @@ void MacNode::on_decoded(int slot) {
     observed_ns += observe([&](Observer& observer) { observer.received(i, request, indication); });
   }
   --planned.readers;
-  samples_held_[slot] = false;
+  release_samples(slot);
   if (pending_ && pending_->tti == *planned.tti + mac::kPlanAhead) {
     pending_->start_ns += observed_ns;
     plan_pending();

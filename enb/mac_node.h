@@ -54,6 +54,7 @@ class MacNode {
   void on_arrived(const Event& event);
   void on_decoded(int slot);
   void on_sent(const Event& event);
+  void release_samples(int slot);
   bool start_uplink(int slot, lte::Tti tti);
   void plan_pending();
   void start_downlink(int slot, Planned& planned, int64_t start_ns);
@@ -76,6 +77,7 @@ class MacNode {
   Durations durations_;
 
   tbb::flow::function_node<Event> node_;
+  std::vector<std::unique_ptr<SamplePool>> pools_;
   std::vector<std::unique_ptr<UplinkBranch>> uplinks_;
   std::vector<std::unique_ptr<DownlinkBranch>> downlinks_;
 };

@@ -1,11 +1,15 @@
 #include "enb/uplink_branch.h"
 
+#include <utility>
+
 namespace ebb::enb {
 
-UplinkBranch::UplinkBranch(tbb::flow::graph& graph, Events& events, const Carrier& carrier, int ue_slots,
-                           int places, int concurrency)
+UplinkBranch::UplinkBranch(tbb::flow::graph& graph, Events& events, const Carrier& carrier, SamplePool& pool,
+                           int ue_slots, int places, int concurrency)
     : events_(events),
       radio_(*carrier.radio),
+      pool_(pool),
+      antennas_(carrier.cell.rx_antennas),
       samples_(carrier.cell.samples_per_subframe()),
       advance_(carrier.cell.is_tdd() ? lte::kTddOffsetTs * samples_ / lte::kTsPerSubframe : 0),
       receiver_(carrier.cell,
@@ -18,14 +22,19 @@ UplinkBranch::UplinkBranch(tbb::flow::graph& graph, Events& events, const Carrie
         finish_job(slot);
       }) {
   tbb::flow::make_edge(demodulate_, decode_);
-  for (Slot& slot : slots_) {
-    slot.samples.allocate(carrier.cell.rx_antennas, samples_);
-    std::copy(slot.samples.antennas().begin(), slot.samples.antennas().end(), slot.view.begin());
-  }
 }
 
 radio::Reception UplinkBranch::receive(int slot, lte::Tti tti) {
-  return radio_.receive(tti.count() * samples_ - advance_, slots_[slot].samples.antennas());
+  Slot& work = slots_[slot];
+  if (work.samples == nullptr) work.samples = &pool_.take();
+  lte::Bounded<std::span<radio::Sample>, radio::kMaxChannels> channels;
+  for (int antenna = 0; antenna < antennas_; ++antenna)
+    work.view[antenna] = channels.push_back(work.samples->channel(antenna));
+  return radio_.receive(tti.count() * samples_ - advance_, channels);
+}
+
+void UplinkBranch::release(int slot) {
+  if (slot != kSpareSlot) std::exchange(slots_[slot].samples, nullptr)->give_back();
 }
 
 lte::Tti UplinkBranch::first_subframe_from(int64_t time) const {
@@ -34,13 +43,12 @@ lte::Tti UplinkBranch::first_subframe_from(int64_t time) const {
 
 void UplinkBranch::start(int slot, const lte::UplinkRequest& request) {
   Slot& work = slots_[slot];
-  const int antennas = static_cast<int>(work.samples.antennas().size());
   work.request = &request;
-  work.antennas_left = antennas;
+  work.antennas_left = antennas_;
   work.jobs_left = request.pusch.size() + 3;  // And PRACH, PUCCH and SRS.
   receiver_.begin(slot, work.view, request, work.indication);
   prach_.try_put(slot);
-  for (int antenna = 0; antenna < antennas; ++antenna) demodulate_.try_put({slot, antenna});
+  for (int antenna = 0; antenna < antennas_; ++antenna) demodulate_.try_put({slot, antenna});
 }
 
 void UplinkBranch::demodulate(const Job& job, NextStage& next) {

@@ -2,6 +2,7 @@
 
 #include "enb/branch.h"
 #include "enb/enb.h"
+#include "enb/sample_pool.h"
 #include "phy/uplink/receiver.h"
 
 namespace ebb::enb {
@@ -16,14 +17,16 @@ class UplinkBranch {
   static constexpr int kSpareSlot = kSlots;
 
   /// At most `concurrency` tasks decode at one time; `places` is Workers::places().
-  UplinkBranch(tbb::flow::graph& graph, Events& events, const Carrier& carrier, int ue_slots, int places,
-               int concurrency);
+  UplinkBranch(tbb::flow::graph& graph, Events& events, const Carrier& carrier, SamplePool& pool, int ue_slots,
+               int places, int concurrency);
 
   /// Returns the radio's first whole subframe.
   lte::Tti start_radio() { return first_subframe_from(radio_.start()); }
   bool leads_downlink() const { return advance_ > 0; }
   /// Waits for the samples of a subframe.
   radio::Reception receive(int slot, lte::Tti tti);
+  /// Lets go of them. The spare slot keeps its own, since it may be received into at any time.
+  void release(int slot);
   /// The first uplink subframe that starts no earlier than this time of the radio.
   lte::Tti first_uplink_from(int64_t time) const { return first_subframe_from(time + advance_); }
 
@@ -37,7 +40,7 @@ class UplinkBranch {
   static constexpr int kSrs = -2;
 
   struct Slot {
-    Subframe samples;
+    SamplePool::Subframe* samples = nullptr;
     phy::UplinkSamples view{};
     const lte::UplinkRequest* request = nullptr;
     lte::UplinkIndication indication{};
@@ -52,6 +55,8 @@ class UplinkBranch {
 
   Events& events_;
   radio::Radio& radio_;
+  SamplePool& pool_;
+  const int antennas_;
   const int samples_;
   const int advance_;  ///< N_TAoffset, in samples.
   phy::UplinkReceiver receiver_;
