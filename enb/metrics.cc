@@ -3,8 +3,14 @@
 #include <algorithm>
 #include <ctime>
 #include <limits>
+#include <numeric>
 
 namespace ebb::enb {
+
+int Histogram::mean_us() const {
+  const int64_t count = std::max<int64_t>(std::accumulate(counts.begin(), counts.end(), int64_t{0}), 1);
+  return static_cast<int>((total_us + count / 2) / count);
+}
 
 void Durations::add(int64_t nanoseconds) {
   const int us =

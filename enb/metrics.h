@@ -22,6 +22,8 @@ struct Histogram {
 
   std::array<int64_t, kUpperUs.size() + 1> counts{};  ///< The last is of all that took longer.
   int64_t total_us = 0;
+
+  int mean_us() const;
 };
 
 struct Metrics {

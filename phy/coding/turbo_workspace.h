@@ -59,7 +59,7 @@ struct TurboWorkspace {
   Rows posterior;
   std::array<Constituent, 2> constituents;
   std::array<StoredMetrics, kMaxChunks> chunk_ends;
-  alignas(64) std::array<int16_t, kMaxChunkRows * (kTurboStates - 1) * TurboLayout::kMaxLanes> forward;
+  alignas(64) std::array<int16_t, kMaxChunkRows*(kTurboStates - 1) * TurboLayout::kMaxLanes> forward;
 };
 
 }  // namespace ebb::phy

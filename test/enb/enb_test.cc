@@ -182,7 +182,10 @@ TEST(Enb, UnderOverloadEachSubframeIsSentInOrderOrCountedLate) {
 TEST(Durations, GivesPercentilesAndAHistogram) {
   const auto durations = std::make_unique<Durations>();
   EXPECT_EQ(durations->percentiles().p99, 0);
-  for (int us = 1; us <= 98; ++us) durations->add(us * 1000);
+  EXPECT_EQ(durations->histogram().mean_us(), 0);
+  for (int us = 1; us <= 97; ++us) durations->add(us * 1000);
+  EXPECT_EQ(durations->histogram().mean_us(), 49);
+  durations->add(98'000);
   durations->add(10'000'000);
   durations->add(9'000'000'000);
   EXPECT_EQ(durations->percentiles().p50, 50);
