@@ -154,6 +154,8 @@ void RrcConnection::on_message(const rrc::UlDcch& message, std::span<const uint8
   } else if (answers(std::get_if<rrc::SecurityModeComplete>(&message), State::securing)) {
     on_security_complete(pdu);
   } else if (answers(std::get_if<rrc::SecurityModeFailure>(&message), State::securing)) {
+    // The UE goes on without ciphering (TS 36.331 §5.3.4.3), and has yet to read its release.
+    bearers_.set_keys({});
     fail();
   } else if (const auto* information = std::get_if<rrc::CapabilityInformation>(&message);
              answers(information, State::enquiring)) {

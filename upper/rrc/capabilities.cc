@@ -210,7 +210,8 @@ lte::UeProfile fit(const lte::UeProfile& offer, const Capabilities& capabilities
       release >= 12 && category.dl_block_bits_qam256 > 0 && !any_carrier(ue, cells, [&](const lte::Cell& cell) {
         return !supported_band(capabilities, cell).dl_qam256;
       });
-  ue.ul_qam64 &= category.ul_qam64 || supported_band(capabilities, cells[0]).ul_qam64;
+  // A UE has this in all its bands or in none (TS 36.331 §6.3.6).
+  ue.ul_qam64 &= category.ul_qam64 || (!capabilities.bands.empty() && capabilities.bands[0].ul_qam64);
   if (category.layers == 1) ue.transmission_mode = std::min(ue.transmission_mode, 2);
   if (any_carrier(ue, cells, [](const lte::Cell& cell) { return cell.ports == 1; })) ue.transmission_mode = 1;
   return ue;
