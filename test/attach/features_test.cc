@@ -1,6 +1,8 @@
 // Each feature reaches a phone by RRC and carries its packets, beside a phone that lacks it.
 
 #include "attach/testbed.h"
+#include "lte/eimta.h"
+#include "lte/random.h"
 
 namespace ebb::test {
 namespace {
@@ -205,6 +207,56 @@ TEST(Features, AllAtOnceOnALossyLink) {
               {.snr_db = 15, .loss = {.dci = 0.1F, .eimta_dci = 0.1F, .dl_block = 0.2F, .ul_block = 0.2F}});
   bed.attach();
   bed.exchange(60, 20);
+}
+
+std::string any_cell_file(lte::Random& random) {
+  const auto one_of = [&](std::initializer_list<const char*> texts) {
+    return std::string(texts.begin()[random.below(std::ssize(texts))]);
+  };
+  const bool is_tdd = random.chance(0.8F);
+  const std::string shared = "bandwidth_mhz: 5, ports: " + one_of({"1", "2"});
+  const std::string period = one_of({"10", "20", "80"});
+  std::string yaml = "cells:\n";
+  for (int i = 0, cells = 1 + random.below(is_tdd ? 3 : 2); i < cells; ++i) {
+    const int earfcn = is_tdd ? std::array{38000, 39150, 42590}[i] : std::array{300, 1575}[i];
+    yaml += "  - {" + shared + ", earfcn: " + std::to_string(earfcn);
+    const int config = random.below(7);
+    const int reference = std::array{2, 4, 5}[random.below(3)];
+    if (is_tdd) yaml += ", tdd: {config: " + std::to_string(config) + "}";
+    if (is_tdd && lte::is_eimta_pair(config, reference))
+      yaml += ", eimta: {dl_reference: " + std::to_string(reference) + ", period_ms: " + period + "}";
+    yaml += one_of({"", ", epdcch: {sets: [{prbs: [6, 7, 17, 18]}]}"}) + "}\n";
+  }
+  return yaml + "rrc: {ack_mode: " + one_of({"bundling", "multiplexing", "format3"}) +
+         one_of({"", ", cross_carrier: true"}) + one_of({"", ", drx: {}"}) + one_of({"", ", dl_sps: {}, ul_sps: {}"}) + "}";
+}
+
+rrc::Capabilities any_phone(lte::Random& random) {
+  const auto mostly = [&] { return random.chance(0.75F); };
+  rrc::Capabilities phone = able_phone();
+  phone.category = 1 + random.below(12);
+  phone.tdd = phone.fdd = {mostly() ? ~0U : 0, mostly(), mostly(), mostly(), mostly(), true};
+  phone.crossed_tdd_configs = mostly();
+  phone.combinations[0].simultaneous_rx_tx = mostly();
+  if (!mostly()) phone.combinations[0].bands[1].band = 41;
+  if (!mostly()) phone.combinations[0].bands[2].ul_classes = 0;
+  return phone;
+}
+
+TEST(Features, AnyPhonesOnAnyCells) {
+  for (int seed = 0; seed < (getenv("N") ? atoi(getenv("N")) : 30); ++seed) {
+    if (getenv("S") && seed != atoi(getenv("S"))) continue;
+    lte::Random random(seed);
+    const std::string yaml = any_cell_file(random);
+    SCOPED_TRACE("seed " + std::to_string(seed) + "\n" + yaml);
+    try {
+    Testbed bed(yaml, {any_phone(random), any_phone(random)});
+    for (int i = 0; i < 2; ++i) bed.phone(i).reconfiguration_ms = random.below(20);
+    bed.attach();
+    bed.exchange(30, 10);
+    EXPECT_EQ(bed.stack.stats().setups, 2);
+    } catch (const std::exception& e) { ADD_FAILURE() << e.what(); }
+  }
 }
 
 TEST(SlowFeatures, AllAtOnceOnSamples) {
