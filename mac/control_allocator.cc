@@ -49,7 +49,8 @@ ControlAllocator::Request ControlAllocator::request_of(const Wish& wish) const {
   // A temporary C-RNTI has its grants in the common space (TS 36.213 Table 8-6), and a secondary cell has none.
   request.own = ue.is_connected() || wish.format != lte::DciFormat::f0;
   // A UE that takes a downlink subframe for special looks for other ECCEs, or for none.
-  const bool misreads = cell_.pattern().kind(tti_) != pattern_.kind(tti_) && !ue.knows_pattern(tti_);
+  const bool misreads = cell_.pattern().kind(tti_) != pattern_.kind(tti_) &&
+                        !(lte::is_adaptive(cell_, ue.profile()) && ue.knows_pattern(tti_));
   if (misreads && cell_.epdcch && ue.profile().epdcch) request.own = false;
   // Its own space may have moved, or its DCIs there have grown.
   if (ue.change) request.own = false;
