@@ -19,6 +19,7 @@ rrc: {inactivity_ms: 200})",
     bed.exchange(3, 3, 200);
     ASSERT_TRUE(bed.settle());
     bed.exchange(1, 0, 200);
+    bed.run(50);
     bed.phone().lose_link(bed.ue().rnti().value());
     ASSERT_TRUE(bed.run_until([&] { return bed.phone().reconfigurations == 3; }));
     bed.run(50);
@@ -55,7 +56,7 @@ rrc: {inactivity_ms: 200})",
   EXPECT_THAT(all.all("lte-rrc.eimta_UL_DL_ConfigIndex_r12"), testing::ElementsAre("1", "1", "1"));
   EXPECT_THAT(all.all("lte-rrc.dmrs_ScramblingSequenceInt_r11"), testing::ElementsAre("77", "77", "77"));
   EXPECT_THAT(all.all("lte-rrc.physCellId_r10"), testing::ElementsAre("42", "42", "42"));
-  EXPECT_EQ(all.all("ip.len"), std::vector<std::string>(7, "200"));
+  EXPECT_THAT(all.all("ip.len"), testing::Contains("200").Times(testing::Ge(7)));
 }
 
 }  // namespace

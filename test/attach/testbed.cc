@@ -150,7 +150,9 @@ void Testbed::brief_auditor() {
     const lte::UeConfig& config = *mac.ue_config(stats.rnti);
     if (briefed_.emplace(stats.rnti, 0).second) auditor_.offered(stats.rnti, config.resources);
     const int channels = stats.connected ? config.profile.channels.size() : 0;
-    if (std::exchange(briefed_[stats.rnti], channels) != channels) auditor_.connected(0, stats.rnti, config);
+    if (std::exchange(briefed_[stats.rnti], channels) == channels) continue;
+    auditor_.offered(stats.rnti, config.resources);
+    auditor_.connected(0, stats.rnti, config);
   }
 }
 
