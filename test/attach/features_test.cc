@@ -200,6 +200,16 @@ TEST(Features, AllAtOnceWheneverThePhoneTakesThemUp) {
   }
 }
 
+TEST(Features, OutlastTheResourcesBeingGivenAgain) {
+  Testbed bed(kEverything, {able_phone()});
+  bed.attach();
+  bed.stack.accessed_again(bed.ue().rnti().value());
+  ASSERT_TRUE(bed.run_until([&] { return bed.phone().reconfigurations == 2; }));
+  bed.exchange(150, 10);
+  EXPECT_THAT(bed.scheduled().dl_carriers, ElementsAre(0, 1));
+  EXPECT_GT(bed.scheduled().epdcch_assignments, 10);
+}
+
 TEST(Features, AllAtOnceOnALossyLink) {
   Testbed bed(kEverything, {able_phone(), plain_phone()},
               {.snr_db = 15, .loss = {.dci = 0.1F, .eimta_dci = 0.1F, .dl_block = 0.2F, .ul_block = 0.2F}});

@@ -137,18 +137,20 @@ TEST(Messages, TsharkReadsEachFeatureAsConfigured) {
   const lte::Cell fdd{.earfcn = 1575, .duplex = lte::Duplex::fdd};
   const lte::Cell late_fdd{.earfcn = 66886, .duplex = lte::Duplex::fdd, .cross_carrier_start = 1};
   const lte::UeProfile crossed{.carriers = {0, 1}, .cross_carrier = true, .ul_aggregation = false};
+  const Drb acknowledged{.rlc = rlc::AmConfig{300, 16, 25'000, 32, 45, 10}};
   const Drb unacknowledged{6, 2, {4, 7, 100, 2}, rlc::UmConfig{5, 10, 110}};
 
   const char* dcch = "lte-rrc.dl.dcch";
-  const auto packets = test::dissect({{dcch, reconfigured({adaptive, fixed, second_adaptive}, everything)},
-                                      {dcch, reconfigured({fdd, late_fdd}, crossed, unacknowledged)},
-                                      {dcch, reconfigured({adaptive}, {})},
-                                      {dcch, reconfigured({adaptive}, {.release = 9})}});
+  const auto packets =
+      test::dissect({{dcch, reconfigured({adaptive, fixed, second_adaptive}, everything, acknowledged)},
+                     {dcch, reconfigured({fdd, late_fdd}, crossed, unacknowledged)},
+                     {dcch, reconfigured({adaptive}, {})},
+                     {dcch, reconfigured({adaptive}, {.release = 9})}});
   // Bearers, DRX and SPS.
   expect_fields(
       packets[0],
       "rrc_TransactionIdentifier=3 DedicatedInfoNAS=07:55:01 srb_Identity=2 eps_BearerIdentity=5 "
-      "drb_Identity=1 statusReportRequired=0 t_PollRetransmit=ms80 pollPDU=p16 pollByte=kB25 "
+      "drb_Identity=1 statusReportRequired=0 t_PollRetransmit=ms300 pollPDU=p16 pollByte=kB25 "
       "maxRetxThreshold=t32 t_Reordering=ms45 t_StatusProhibit=ms10 logicalChannelIdentity=3 priority=9 "
       "prioritisedBitRate=kBps0 bucketSizeDuration=ms100 logicalChannelGroup=3 onDurationTimer=psf6 "
       "drx_InactivityTimer=psf100 drx_RetransmissionTimer=psf16 sf80=70 extendedPHR_r10=setup "
