@@ -70,7 +70,8 @@ class Browser:
 
     def open(self, url: str) -> None:
         self.requests, self.complaints = [], []
-        self.call("Page.navigate", url=url)
+        if error := self.call("Page.navigate", url=url).get("errorText"):
+            raise ConnectionError(f"{url}: {error}")
         self.wait_for(f"location.href === {json.dumps(url)} && document.readyState === 'complete'")
 
     def resize(self, width: int, height: int, scale: float = 1) -> None:

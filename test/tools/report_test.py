@@ -274,9 +274,10 @@ class Http(LiveTest):
         self.assertEqual(metrics["ebb_ues"], 1)
         self.assertIn(metrics["ebb_subframes_total"], range(paused_at, summary["subframes"] + 1))
         for way in ("dl", "ul"):
-            bits = metrics[f'ebb_ue_delivered_bits_total{{rnti="{row["RNTI"]}",ue="0",direction="{way}"}}']
-            cell_bits = metrics[f'ebb_delivered_bits_total{{direction="{way}"}}']
-            self.assertAlmostEqual(bits / cell_bits, 1, delta=0.05)
+            bits = 8 * metrics[f'ebb_ue_delivered_bytes_total{{rnti="{row["RNTI"]}",ue="0",direction="{way}"}}']
+            cell_bits = 8 * metrics[f'ebb_delivered_bytes_total{{direction="{way}"}}']
+            # The two are sampled up to a frame apart, and 6 PRBs carry at most 4392 bits a subframe.
+            self.assertAlmostEqual(bits, cell_bits, delta=11 * 4392)
             self.assertTrue(0 < bits <= 1.001e3 * summary[f"{way}_mbps"] * summary["subframes"])
         buckets = [value for name, value in metrics.items() if "_bucket" in name]
         self.assertEqual(buckets, sorted(buckets))

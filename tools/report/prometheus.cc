@@ -50,9 +50,10 @@ struct HarqCounter {
   const char* name;
   const char* help;
   int64_t mac::HarqStats::*count;
+  int unit = 1;
 };
 constexpr std::array<HarqCounter, 5> kHarqCounters = {{
-    {"delivered_bits", "Transport-block bits acknowledged or decoded.", &mac::HarqStats::confirmed_bits},
+    {"delivered_bytes", "Transport blocks acknowledged or decoded.", &mac::HarqStats::confirmed_bits, 8},
     {"blocks", "New transport blocks.", &mac::HarqStats::blocks},
     {"first_failures", "First transmissions that failed.", &mac::HarqStats::first_failures},
     {"retransmissions", "HARQ retransmissions.", &mac::HarqStats::retransmissions},
@@ -101,8 +102,8 @@ void write_cell(Exposition& out, const History& history) {
   out.counter("released_ues", "UEs released.").sample(cell.released);
   out.counter("dcis", "DCIs to single UEs.").sample(cell.dcis);
   out.counter("blocked_dcis", "DCIs that found no CCEs or PUCCH resource.").sample(cell.blocked_dcis);
-  for (const auto& [name, help, count] : kHarqCounters)
-    out.counter(name, help).both_ways(cell.dl.*count, cell.ul.*count);
+  for (const auto& [name, help, count, unit] : kHarqCounters)
+    out.counter(name, help).both_ways(cell.dl.*count / unit, cell.ul.*count / unit);
 }
 
 void write_ues(Exposition& out, const Roster& roster) {
@@ -113,9 +114,10 @@ void write_ues(Exposition& out, const Roster& roster) {
       labels += fmt::format(R"(,{}="{}")", label->list == Label::List::ues ? "ue" : "subscriber", label->index);
     ues.emplace_back(labels, &connection.latest);
   }
-  for (const auto& [name, help, count] : kHarqCounters) {
+  for (const auto& [name, help, count, unit] : kHarqCounters) {
     out.counter(fmt::format("ue_{}", name), help);
-    for (const auto& [labels, ue] : ues) out.both_ways(ue->dl.*count, ue->ul.*count, labels + ',');
+    for (const auto& [labels, ue] : ues)
+      out.both_ways(ue->dl.*count / unit, ue->ul.*count / unit, labels + ',');
   }
   out.gauge("ue_queue_bytes", "Data that waits to be scheduled.");
   for (const auto& [labels, ue] : ues) out.both_ways(ue->dl_queue_bytes, ue->ul_queue_bytes, labels + ',');

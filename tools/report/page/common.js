@@ -19,7 +19,8 @@ const html = (tag, attributes = {}, ...children) => fill(document.createElement(
 const svg = (tag, attributes = {}, ...children) =>
   fill(document.createElementNS('http://www.w3.org/2000/svg', tag), attributes, children);
 
-const label = (x, y, text, anchor = 'start', kind = '') => svg('text', {x, y, 'text-anchor': anchor, class: kind}, text);
+const label = (x, y, text, anchor = 'start', kind = '') =>
+  svg('text', {x, y, 'text-anchor': anchor, 'class': kind}, text);
 const line = (x1, y1, x2, y2, kind = 'rule') => svg('line', {x1, y1, x2, y2, class: kind});
 const swatch = colour => html('i', {class: 'swatch', style: `background: ${colour}`});
 const legendEntry = (colour, text) => html('span', {}, swatch(colour), text);
@@ -42,7 +43,18 @@ function theme() {
   const names = ['card', 'page', 'ink', 'muted', 'line', 'dl', 'ul', 'special', 'good', 'bad'];
   return Object.fromEntries(names.map(name => [name, style.getPropertyValue(`--${name}`).trim()]));
 }
-const UE_COLOURS = ['#2aa198', '#8f6bd9', '#3b78d8', '#f0a045', '#e0659c', '#74b63e', '#4fbde8', '#b0764a', '#d1b81f', '#5b61b3'];
+const UE_COLOURS = [
+  '#2aa198',
+  '#8f6bd9',
+  '#3b78d8',
+  '#f0a045',
+  '#e0659c',
+  '#74b63e',
+  '#4fbde8',
+  '#b0764a',
+  '#d1b81f',
+  '#5b61b3',
+];
 
 function showTooltip(pointer, lines) {
   const tooltip = byId('tooltip');
@@ -56,21 +68,33 @@ function hideTooltip() {
   byId('tooltip').hidden = true;
 }
 /** Attributes that give an element a tooltip. */
-const tooltipOf = lines => ({onpointermove: pointer => showTooltip(pointer, lines), onpointerleave: hideTooltip});
+const tooltipOf = lines => ({
+  onpointermove: pointer => showTooltip(pointer, lines),
+  onpointerleave: hideTooltip,
+});
 
 const whole = value => value.toLocaleString('en-US');
 const counted = (count, noun) => `${whole(count)} ${noun}${count === 1 ? '' : 's'}`;
 const short = value => String(Number(value.toPrecision(3)));
 const percent = share => `${(100 * share).toFixed(1)}%`;
-const bytesText = bytes => (bytes >= 1e6 ? `${short(bytes / 1e6)} MB` : bytes >= 1e3 ? `${short(bytes / 1e3)} kB` : `${short(bytes)} B`);
+const bytesText = bytes =>
+  bytes >= 1e6 ? `${short(bytes / 1e6)} MB` : bytes >= 1e3 ? `${short(bytes / 1e3)} kB` : `${short(bytes)} B`;
+const rateText = mbps => (mbps > 0 && mbps < 1 ? `${short(1e3 * mbps)} kb/s` : `${short(mbps)} Mb/s`);
 const microsText = us => (us >= 1000 ? `${short(us / 1000)} ms` : `${us} µs`);
 const MODULATIONS = {2: 'QPSK', 4: '16QAM', 6: '64QAM', 8: '256QAM'};
 
 function timeText(ms) {
   if (ms < 120e3) return `${Number((ms / 1e3).toFixed(ms < 1e3 ? 3 : 2))} s`;
   const seconds = Math.round(ms / 1e3);
-  const parts = [[Math.floor(seconds / 3600), 'h'], [Math.floor(seconds / 60) % 60, 'min'], [seconds % 60, 's']];
-  return parts.filter(([count]) => count > 0).map(part => part.join(' ')).join(' ');
+  const parts = [
+    [Math.floor(seconds / 3600), 'h'],
+    [Math.floor(seconds / 60) % 60, 'min'],
+    [seconds % 60, 's'],
+  ];
+  return parts
+    .filter(([count]) => count > 0)
+    .map(part => part.join(' '))
+    .join(' ');
 }
 
 /** The least round number that is no less than `value`, among these multiples of the powers of ten. */
@@ -81,4 +105,5 @@ function roundUp(value, multiples = [1, 1.5, 2, 3, 4, 5, 6, 8, 10]) {
 }
 
 /** A table of {fields, rows} as objects. */
-const records = ({fields, rows}) => rows.map(row => Object.fromEntries(fields.map((name, i) => [name, row[i] ?? null])));
+const records = ({fields, rows}) =>
+  rows.map(row => Object.fromEntries(fields.map((name, i) => [name, row[i] ?? null])));

@@ -13,7 +13,10 @@ class Grid {
   /** A live page opens on the latest subframes, and a report on a retransmission. */
   load(data) {
     const {letters} = data.patterns;
-    this.subframes = records(data.grid.subframes).map(subframe => ({...subframe, kind: letters[subframe.config][subframe.tti % 10]}));
+    this.subframes = records(data.grid.subframes).map(subframe => ({
+      ...subframe,
+      kind: letters[subframe.config][subframe.tti % 10],
+    }));
     const subframesAt = indexBy(this.subframes, subframe => [subframe.tti, subframe.cc]);
     this.events = readEvents(data);
     this.all = CHANNELS.flatMap(channel => this.events[channel]);
@@ -27,10 +30,16 @@ class Grid {
   /** The largest block whose chain is whole and short, with a retransmission if there is one. */
   showpiece() {
     const merit = chain => {
-      const whole = chain[0].data.retx === 0 && chain.every(transmission => transmission.answer) && chain.at(-1).verdict === 'ACK';
+      const whole =
+        chain[0].data.retx === 0 &&
+        chain.every(transmission => transmission.answer) &&
+        chain.at(-1).verdict === 'ACK';
       return (whole ? 4e6 : 0) + (chain.length === 2 ? 2e6 : chain.length > 2 ? 1e6 : 0) + chain[0].data.bits;
     };
-    return this.events.chains.reduce((best, chain) => (!best || merit(chain) >= merit(best) ? chain : best), null);
+    return this.events.chains.reduce(
+      (best, chain) => (!best || merit(chain) >= merit(best) ? chain : best),
+      null,
+    );
   }
 
   reveal(chain) {
@@ -49,11 +58,11 @@ class Grid {
   }
 
   x(tti) {
-    return this.left + (tti - this.view.from) / this.view.span * (this.width - this.left);
+    return this.left + ((tti - this.view.from) / this.view.span) * (this.width - this.left);
   }
 
   ttiAt(x) {
-    return this.view.from + (x - this.left) / (this.width - this.left) * this.view.span;
+    return this.view.from + ((x - this.left) / (this.width - this.left)) * this.view.span;
   }
 
   /** The nearest within a few pixels, as a PUCCH is small. */
@@ -79,7 +88,9 @@ class Grid {
 
   retransmitted() {
     const {followed} = this.page;
-    const chains = this.events.chains.filter(chain => chain.length > 1 && (!followed || chain[0].data.rnti === followed.rnti));
+    const chains = this.events.chains.filter(
+      chain => chain.length > 1 && (!followed || chain[0].data.rnti === followed.rnti),
+    );
     return chains.sort((a, b) => a[0].data.tti - b[0].data.tti);
   }
 
@@ -113,8 +124,13 @@ class Grid {
     const event = this.eventAt(pointer);
     this.canvas.style.cursor = event ? 'pointer' : '';
     if (!event) return hideTooltip();
-    const whose = event.channel === 'control' ? '' : ` · ${sharedName(event.rnti) ?? this.page.nameOf(event.rnti)}`;
-    showTooltip(pointer, [`${channelText(event)}${whose}`, `SFN ${subframeText(event.tti)}, tti ${event.tti}`, ...detailsOf(event)]);
+    const whose =
+      event.channel === 'control' ? '' : ` · ${sharedName(event.rnti) ?? this.page.nameOf(event.rnti)}`;
+    showTooltip(pointer, [
+      `${channelText(event)}${whose}`,
+      `SFN ${subframeText(event.tti)}, tti ${event.tti}`,
+      ...detailsOf(event),
+    ]);
   }
 
   listen() {
@@ -126,39 +142,43 @@ class Grid {
       'ArrowRight': () => this.pan(this.view.span / 4),
       'Escape': () => this.act(() => (this.selected = null)),
     };
-    fill(this.canvas, {
-      onpointerdown: pointer => {
-        if (pointer.button !== 0) return;
-        drag = {x: pointer.offsetX, tti: this.ttiAt(pointer.offsetX), moved: false};
-        this.canvas.setPointerCapture(pointer.pointerId);
-        this.page.setPaused(true);
+    fill(
+      this.canvas,
+      {
+        onpointerdown: pointer => {
+          if (pointer.button !== 0) return;
+          drag = {x: pointer.offsetX, tti: this.ttiAt(pointer.offsetX), moved: false};
+          this.canvas.setPointerCapture(pointer.pointerId);
+          this.page.setPaused(true);
+        },
+        onpointermove: pointer => {
+          if (!drag) return this.hover(pointer);
+          drag.moved ||= Math.abs(pointer.offsetX - drag.x) > 3;
+          if (!drag.moved) return;
+          hideTooltip();
+          this.pan(drag.tti - this.ttiAt(pointer.offsetX));
+        },
+        onpointerup: pointer => {
+          if (drag && !drag.moved) this.act(() => (this.selected = this.eventAt(pointer)));
+        },
+        onlostpointercapture: () => (drag = null),
+        onpointerleave: hideTooltip,
+        ondblclick: pointer => this.zoom(0.5, this.ttiAt(pointer.offsetX)),
+        onwheel: wheel => {
+          const sideways = Math.abs(wheel.deltaX) > Math.abs(wheel.deltaY);
+          if (!sideways && !wheel.ctrlKey && !wheel.metaKey) return;
+          wheel.preventDefault();
+          if (sideways) this.pan(this.ttiAt(wheel.deltaX) - this.ttiAt(0));
+          else this.zoom(2 ** clamp(wheel.deltaY / 100, -0.5, 0.5), this.ttiAt(wheel.offsetX));
+        },
+        onkeydown: key => {
+          if (!keys[key.key] || key.ctrlKey || key.metaKey || key.altKey) return;
+          key.preventDefault();
+          keys[key.key]();
+        },
       },
-      onpointermove: pointer => {
-        if (!drag) return this.hover(pointer);
-        drag.moved ||= Math.abs(pointer.offsetX - drag.x) > 3;
-        if (!drag.moved) return;
-        hideTooltip();
-        this.pan(drag.tti - this.ttiAt(pointer.offsetX));
-      },
-      onpointerup: pointer => {
-        if (drag && !drag.moved) this.act(() => (this.selected = this.eventAt(pointer)));
-      },
-      onlostpointercapture: () => (drag = null),
-      onpointerleave: hideTooltip,
-      ondblclick: pointer => this.zoom(0.5, this.ttiAt(pointer.offsetX)),
-      onwheel: wheel => {
-        const sideways = Math.abs(wheel.deltaX) > Math.abs(wheel.deltaY);
-        if (!sideways && !wheel.ctrlKey && !wheel.metaKey) return;
-        wheel.preventDefault();
-        if (sideways) this.pan(this.ttiAt(wheel.deltaX) - this.ttiAt(0));
-        else this.zoom(2 ** clamp(wheel.deltaY / 100, -0.5, 0.5), this.ttiAt(wheel.offsetX));
-      },
-      onkeydown: key => {
-        if (!keys[key.key] || key.ctrlKey || key.metaKey || key.altKey) return;
-        key.preventDefault();
-        keys[key.key]();
-      },
-    }, []);
+      [],
+    );
     byId('zoom-in').onclick = keys['+'];
     byId('zoom-out').onclick = keys['-'];
     byId('next-retransmission').onclick = () => this.nextRetransmission();
@@ -168,7 +188,11 @@ class Grid {
     const {rnti, harq, channel} = chain[0].data;
     const steps = stepsOf(chain).map(({event, text, tone}, i) => [
       i > 0 ? '→' : '',
-      html('button', {class: tone ?? '', onclick: () => this.goTo(event.tti + 0.5)}, `${subframeText(event.tti)} ${channelText(event)}: ${text}`),
+      html(
+        'button',
+        {class: tone ?? '', onclick: () => this.goTo(event.tti + 0.5)},
+        `${subframeText(event.tti)} ${channelText(event)}: ${text}`,
+      ),
     ]);
     const title = `${this.page.nameOf(rnti)}, ${channel === 'pdsch' ? 'downlink' : 'uplink'} process ${harq}`;
     return html('div', {class: 'chain'}, html('b', {}, title), steps);
@@ -179,8 +203,13 @@ class Grid {
     const faint = (name, share) => `color-mix(in srgb, var(--${name}) ${share}%, transparent)`;
     byId('grid-legend').replaceChildren(
       legendEntry(`linear-gradient(90deg, ${UE_COLOURS[0]} 50%, ${UE_COLOURS[1]} 50%)`, 'a colour for each UE'),
-      marked('hatched', 'retransmission'), marked('failed', 'CRC failed'), legendEntry('var(--muted)', 'common'),
-      legendEntry(faint('special', 60), 'control and PRACH'), legendEntry('var(--good)', 'ACK or preamble'), legendEntry('var(--bad)', 'NACK'));
+      marked('hatched', 'retransmission'),
+      marked('failed', 'CRC failed'),
+      legendEntry('var(--muted)', 'common'),
+      legendEntry(faint('special', 60), 'control and PRACH'),
+      legendEntry('var(--good)', 'ACK or preamble'),
+      legendEntry('var(--bad)', 'NACK'),
+    );
   }
 
   draw() {

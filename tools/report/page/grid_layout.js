@@ -36,9 +36,13 @@ function layOutEvents(events, carriers, lanes, subframeAt) {
     const from = tti + (subframe ? controlShare(cell, subframe) : 0);
     const to = tti + (subframe?.kind === 'S' ? cell.dwpts / cell.symbols : 1);
     const hop = pdsch.hopped_prbs ? Math.min(to, tti + 0.5) : to;
-    pdsch.boxes = [...prbBoxes(cell, lanes[cc].dl, pdsch.prbs, from, hop), ...prbBoxes(cell, lanes[cc].dl, pdsch.hopped_prbs ?? [], hop, to)];
+    pdsch.boxes = [
+      ...prbBoxes(cell, lanes[cc].dl, pdsch.prbs, from, hop),
+      ...prbBoxes(cell, lanes[cc].dl, pdsch.hopped_prbs ?? [], hop, to),
+    ];
   }
-  for (const pusch of events.pusch) pusch.boxes = prbBoxes(carriers[pusch.cc], lanes[pusch.cc].ul, pusch.prbs, pusch.tti, pusch.tti + 1);
+  for (const pusch of events.pusch)
+    pusch.boxes = prbBoxes(carriers[pusch.cc], lanes[pusch.cc].ul, pusch.prbs, pusch.tti, pusch.tti + 1);
 
   for (const control of events.control) {
     const [cell, {tti, cc}] = [carriers[control.cc], control];
@@ -53,24 +57,37 @@ function layOutEvents(events, carriers, lanes, subframeAt) {
     const [cell, {tti, cc, pair}] = [carriers[pucch.cc], pucch];
     pucch.boxes = [0, 1].flatMap(slot => {
       const prb = (pair + slot) % 2 === 0 ? pair >> 1 : cell.prbs - 1 - (pair >> 1);
-      return prbBoxes(cell, lanes[cc].ul, [prb, 1], ...shareOf(pucch, inPair(tti, pair)).map(share => tti + (slot + share) / 2));
+      return prbBoxes(
+        cell,
+        lanes[cc].ul,
+        [prb, 1],
+        ...shareOf(pucch, inPair(tti, pair)).map(share => tti + (slot + share) / 2),
+      );
     });
   }
 
   // The PDCCH and each EPDCCH set have a column, with CCE 0 at the bottom.
-  const cces = carriers.map((_, cc) => largest(events.dci.filter(dci => dci.cc === cc).map(dci => dci.cce + dci.level)));
+  const cces = carriers.map((_, cc) =>
+    largest(events.dci.filter(dci => dci.cc === cc).map(dci => dci.cce + dci.level)),
+  );
   for (const dci of events.dci) {
     const {top, height} = lanes[dci.cc].dci;
     const columns = 1 + carriers[dci.cc].epdcch.length;
     const column = dci.set === null ? 0 : 1 + dci.set;
     const middle = top + 1.5 + (height - 3) * (1 - (dci.cce + dci.level / 2) / cces[dci.cc]);
-    const half = Math.max(1.5, (height - 3) * dci.level / cces[dci.cc] / 2);
+    const half = Math.max(1.5, ((height - 3) * dci.level) / cces[dci.cc] / 2);
     dci.boxes = [[dci.tti + column / columns, dci.tti + (column + 1) / columns, middle - half, middle + half]];
   }
 
   const inSubframe = indexBy(events.phich, phich => [phich.tti, phich.cc]);
   for (const phich of events.phich) {
     const {top, height} = lanes[phich.cc].phich;
-    phich.boxes = [[...shareOf(phich, inSubframe(phich.tti, phich.cc)).map(share => phich.tti + share), top + 2, top + height - 2]];
+    phich.boxes = [
+      [
+        ...shareOf(phich, inSubframe(phich.tti, phich.cc)).map(share => phich.tti + share),
+        top + 2,
+        top + height - 2,
+      ],
+    ];
   }
 }

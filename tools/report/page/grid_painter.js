@@ -42,12 +42,18 @@ class GridPainter {
     const x = this.grid.left - 6;
     this.grid.lanes.forEach((lanes, cc) => {
       const middle = lane => lane.top + lane.height / 2;
-      if (carriers.length > 1) this.text(`Carrier ${cc}`, this.grid.left, lanes.letters.top - 8, 'left', this.colours.ink);
+      if (carriers.length > 1)
+        this.text(`Carrier ${cc}`, this.grid.left, lanes.letters.top - 8, 'left', this.colours.ink);
       this.text('DCI', x, middle(lanes.dci), 'right');
       this.text('PHICH', x, middle(lanes.phich), 'right');
       for (const lane of new Set([lanes.dl, lanes.ul])) {
         this.text(String(carriers[cc].prbs - 1), x, lane.top + 8, 'right');
-        this.text(lanes.dl === lanes.ul ? 'PRB' : lane === lanes.dl ? 'DL PRB' : 'UL PRB', x, middle(lane), 'right');
+        this.text(
+          lanes.dl === lanes.ul ? 'PRB' : lane === lanes.dl ? 'DL PRB' : 'UL PRB',
+          x,
+          middle(lane),
+          'right',
+        );
         this.text('0', x, lane.top + lane.height - 5, 'right');
       }
     });
@@ -55,19 +61,39 @@ class GridPainter {
 
   paintSubframe(subframe) {
     const {tti, cc, kind, config} = subframe;
-    const [cell, lanes, {dl, ul, special, ink}] = [this.grid.page.data.carriers[cc], this.grid.lanes[cc], this.colours];
+    const [cell, lanes, {dl, ul, special, ink}] = [
+      this.grid.page.data.carriers[cc],
+      this.grid.lanes[cc],
+      this.colours,
+    ];
     const across = (lane, from = 0, to = 1) => [tti + from, tti + to, lane.top, lane.top + lane.height];
     const colour = config === FDD ? special : {D: dl, S: special, U: ul}[kind];
     this.paintBoxes([across(lanes.letters)], colour);
     if (this.pixelsPerSubframe > 12) {
-      const text = config === FDD ? String(tti % 10) : this.pixelsPerSubframe > 40 ? `${kind} ${tti % 10}` : kind;
-      this.text(text, this.grid.x(tti + 0.5), lanes.letters.top + 8.5, 'center', colour === special ? ink : kind === 'D' ? '#fff' : '#18212f');
+      const text =
+        config === FDD ? String(tti % 10) : this.pixelsPerSubframe > 40 ? `${kind} ${tti % 10}` : kind;
+      this.text(
+        text,
+        this.grid.x(tti + 0.5),
+        lanes.letters.top + 8.5,
+        'center',
+        colour === special ? ink : kind === 'D' ? '#fff' : '#18212f',
+      );
     }
     if (kind !== 'U') {
-      this.paintBoxes([across(lanes.dci), across(lanes.phich), across(lanes.dl, 0, kind === 'S' ? cell.dwpts / cell.symbols : 1)], dl, 0.07);
+      this.paintBoxes(
+        [
+          across(lanes.dci),
+          across(lanes.phich),
+          across(lanes.dl, 0, kind === 'S' ? cell.dwpts / cell.symbols : 1),
+        ],
+        dl,
+        0.07,
+      );
       this.paintBoxes([across(lanes.dl, 0, controlShare(cell, subframe))], special, 0.4);
     }
-    if (kind !== 'D' || config === FDD) this.paintBoxes([across(lanes.ul, kind === 'S' ? 1 - cell.uppts / cell.symbols : 0)], ul, 0.11);
+    if (kind !== 'D' || config === FDD)
+      this.paintBoxes([across(lanes.ul, kind === 'S' ? 1 - cell.uppts / cell.symbols : 0)], ul, 0.11);
   }
 
   paintEvent(event, alpha) {
@@ -88,20 +114,28 @@ class GridPainter {
   }
 
   centre(event) {
-    const [from, to, top, bottom] = event.boxes.reduce((best, box) => (box[3] - box[2] > best[3] - best[2] + 0.01 ? box : best));
+    const [from, to, top, bottom] = event.boxes.reduce((best, box) =>
+      box[3] - box[2] > best[3] - best[2] + 0.01 ? box : best,
+    );
     return [this.grid.x((from + to) / 2), (top + bottom) / 2];
   }
 
   paintArrow([x0, y0], [x1, y1]) {
     const {context} = this;
-    const bend = [(x0 + x1) / 2 + (y1 - y0) * 0.12, clamp((y0 + y1) / 2 - (x1 - x0) * 0.12, 0, this.grid.height)];
+    const bend = [
+      (x0 + x1) / 2 + (y1 - y0) * 0.12,
+      clamp((y0 + y1) / 2 - (x1 - x0) * 0.12, 0, this.grid.height),
+    ];
     const angle = Math.atan2(y1 - bend[1], x1 - bend[0]);
     const path = new Path2D(`M${x0},${y0} Q${bend} ${x1},${y1}`);
     for (const side of [-0.45, 0.45]) {
       path.moveTo(x1, y1);
       path.lineTo(x1 - 9 * Math.cos(angle + side), y1 - 9 * Math.sin(angle + side));
     }
-    for (const [strokeStyle, lineWidth] of [[this.colours.card, 4], [this.colours.ink, 1.6]]) {
+    for (const [strokeStyle, lineWidth] of [
+      [this.colours.card, 4],
+      [this.colours.ink, 1.6],
+    ]) {
       Object.assign(context, {strokeStyle, lineWidth, lineCap: 'round'}).stroke(path);
     }
   }
@@ -111,7 +145,10 @@ class GridPainter {
     const [x, y] = this.centre(event);
     const width = this.context.measureText(text).width + 10;
     const tag = {left: x + 9, width, top: Math.min(y + 3, this.grid.height - 36)};
-    const meets = other => other.left < tag.left + width && tag.left < other.left + other.width && Math.abs(other.top - tag.top) < 17;
+    const meets = other =>
+      other.left < tag.left + width &&
+      tag.left < other.left + other.width &&
+      Math.abs(other.top - tag.top) < 17;
     while (taken.some(meets)) tag.top += tag.top < y ? -17 : 17;
     taken.push(tag);
     this.context.fillStyle = this.colours[tone] ?? this.colours.ink;
@@ -127,9 +164,13 @@ class GridPainter {
       this.paintEvent(event, 1);
       this.outline(event.boxes, this.colours.ink);
     }
-    for (const chain of steps) chain.slice(1).forEach((step, i) => this.paintArrow(this.centre(chain[i].event), this.centre(step.event)));
+    for (const chain of steps)
+      chain
+        .slice(1)
+        .forEach((step, i) => this.paintArrow(this.centre(chain[i].event), this.centre(step.event)));
     const taken = [];
-    if (chains.length === 1 && this.pixelsPerSubframe > 8) for (const step of steps[0]) this.paintTag(step, taken);
+    if (chains.length === 1 && this.pixelsPerSubframe > 8)
+      for (const step of steps[0]) this.paintTag(step, taken);
   }
 
   paintAxis() {

@@ -1,7 +1,7 @@
-// The grid's events, joined into HARQ chains: grant, data, acknowledgement, and the same again for each retransmission.
+// The grid's events, joined into HARQ chains: grant, data, acknowledgement, and so for each retransmission.
 
 const CHANNELS = ['control', 'pdsch', 'pusch', 'pucch', 'dci', 'phich'];
-const SHARED_RNTIS = {0xFFFF: 'System information', 0xFFFE: 'Paging', 0xFFF0: 'Pattern (eIMTA)'};
+const SHARED_RNTIS = {0xffff: 'System information', 0xfffe: 'Paging', 0xfff0: 'Pattern (eIMTA)'};
 const LAST_RA_RNTI = 60;
 
 const sharedName = rnti => SHARED_RNTIS[rnti] ?? (rnti <= LAST_RA_RNTI ? 'Random access response' : null);
@@ -19,13 +19,21 @@ function indexBy(events, keyOf) {
 }
 
 /**
- * The events by channel. Each gets `chains`, those that it is part of. A chain is the transmissions of one block, and
- * a transmission is {grant, data, answer, verdict}; a grant or an answer that is not in the grid is undefined.
+ * The events by channel. Each gets `chains`, those that it is part of. A chain is the transmissions of one
+ * block, each {grant, data, answer, verdict}. A grant or an answer that is not in the grid is undefined.
  */
 function readEvents(data) {
-  const events = Object.fromEntries(CHANNELS.map(channel => [channel, records(data.grid[channel]).map(event => ({...event, channel, chains: []}))]));
+  const events = Object.fromEntries(
+    CHANNELS.map(channel => [
+      channel,
+      records(data.grid[channel]).map(event => ({...event, channel, chains: []})),
+    ]),
+  );
   // A UE sends on one resource; what is heard on its others is weaker.
-  const heard = indexBy([...events.pucch].sort((a, b) => b.snr_db - a.snr_db), pucch => [pucch.tti, pucch.rnti]);
+  const heard = indexBy(
+    [...events.pucch].sort((a, b) => b.snr_db - a.snr_db),
+    pucch => [pucch.tti, pucch.rnti],
+  );
   events.pucch = events.pucch.filter(pucch => heard(pucch.tti, pucch.rnti)[0] === pucch);
   const dcis = indexBy(events.dci, dci => [dci.tti, dci.cc, dci.rnti]);
   const puschs = indexBy(events.pusch, pusch => [pusch.tti, pusch.rnti]);
@@ -33,8 +41,12 @@ function readEvents(data) {
 
   const downlink = pdsch => ({
     data: pdsch,
-    grant: dcis(pdsch.tti, pdsch.control_cc, pdsch.rnti).find(dci => dci.cce === pdsch.cce && dci.set === pdsch.set),
-    answer: puschs(pdsch.ack_tti, pdsch.rnti).find(pusch => pusch.ack_bits > 0 && pusch.detected) ?? heard(pdsch.ack_tti, pdsch.rnti)[0],
+    grant: dcis(pdsch.tti, pdsch.control_cc, pdsch.rnti).find(
+      dci => dci.cce === pdsch.cce && dci.set === pdsch.set,
+    ),
+    answer:
+      puschs(pdsch.ack_tti, pdsch.rnti).find(pusch => pusch.ack_bits > 0 && pusch.detected) ??
+      heard(pdsch.ack_tti, pdsch.rnti)[0],
   });
   const uplink = pusch => {
     const grants = dcis(pusch.grant_tti, pusch.control_cc, pusch.rnti).filter(dci => dci.format === '0');
@@ -44,8 +56,14 @@ function readEvents(data) {
     return {data: pusch, grant: grants.find(dci => dci.chains.length === 0) ?? grants[0], answer, verdict};
   };
   const chains = [
-    ...joinChains(events.pusch.filter(pusch => pusch.bits > 0), uplink),
-    ...joinChains(events.pdsch.filter(pdsch => pdsch.harq !== null), downlink),
+    ...joinChains(
+      events.pusch.filter(pusch => pusch.bits > 0),
+      uplink,
+    ),
+    ...joinChains(
+      events.pdsch.filter(pdsch => pdsch.harq !== null),
+      downlink,
+    ),
   ];
   for (const chain of chains) if (chain[0].data.channel === 'pdsch') judgeDownlink(chain, data);
   return {...events, chains};
@@ -84,7 +102,11 @@ function stepsOf(chain) {
     const failed = data.channel === 'pusch' && !data.crc;
     const steps = [
       {event: grant, text: 'grant'},
-      {event: data, text: `${data.retx > 0 ? `retransmission ${data.retx}` : 'data'}${failed ? ', failed' : ''}`, tone: failed ? 'bad' : ''},
+      {
+        event: data,
+        text: `${data.retx > 0 ? `retransmission ${data.retx}` : 'data'}${failed ? ', failed' : ''}`,
+        tone: failed ? 'bad' : '',
+      },
       {event: answer, text: verdict ?? 'answer', tone: {ACK: 'good', NACK: 'bad'}[verdict]},
     ];
     return steps.filter(step => step.event);
@@ -99,22 +121,41 @@ function channelText(event) {
 
 /** The lines of a tooltip, after the first. */
 function detailsOf(event) {
+  const size = () => (event.bits > 0 ? counted(event.bits, 'bit') : 'CSI alone');
   const block = () => [
-    `${counted(sum(event.prbs.filter((_, i) => i % 2)), 'PRB')}, ${MODULATIONS[event.order]}, ${event.bits > 0 ? counted(event.bits, 'bit') : 'CSI alone'}`,
-    ...(event.harq === null || event.bits === 0 ? [] : [`HARQ process ${event.harq}, ${event.retx > 0 ? `retransmission ${event.retx}` : 'first transmission'}`]),
+    `${counted(sum(event.prbs.filter((_, i) => i % 2)), 'PRB')}, ${MODULATIONS[event.order]}, ${size()}`,
+    ...(event.harq === null || event.bits === 0
+      ? []
+      : [
+          `HARQ process ${event.harq}, ${event.retx > 0 ? `retransmission ${event.retx}` : 'first transmission'}`,
+        ]),
   ];
   switch (event.channel) {
     case 'dci':
-      return [`${event.set === null ? 'PDCCH: CCE' : `EPDCCH set ${event.set}: ECCE`} ${event.cce}, level ${event.level}`];
+      return [
+        event.set === null ? `PDCCH, CCE ${event.cce}` : `EPDCCH set ${event.set}, ECCE ${event.cce}`,
+        `Aggregation level ${event.level}`,
+      ];
     case 'pdsch':
-      return [...block(), ...(event.ack_tti === null ? [] : [`To be answered in ${subframeText(event.ack_tti)}`])];
+      return [
+        ...block(),
+        ...(event.ack_tti === null ? [] : [`To be answered in ${subframeText(event.ack_tti)}`]),
+      ];
     case 'pusch':
-      return [...block(), !event.detected ? 'Not heard' : `SNR ${event.snr_db} dB${event.bits === 0 ? '' : event.crc ? ', decoded' : ', CRC failed'}`,
-        ...(event.ack_bits > 0 ? [`With ${counted(event.ack_bits, 'HARQ-ACK bit')}`] : [])];
+      return [
+        ...block(),
+        !event.detected
+          ? 'Not heard'
+          : `SNR ${event.snr_db} dB${event.bits === 0 ? '' : event.crc ? ', decoded' : ', CRC failed'}`,
+        ...(event.ack_bits > 0 ? [`With ${counted(event.ack_bits, 'HARQ-ACK bit')}`] : []),
+      ];
     case 'pucch':
       return [`Resource ${event.resource} in PRB pair ${event.pair}, SNR ${event.snr_db} dB`];
     case 'phich':
-      return [`${event.ack ? 'ACK' : 'NACK'} for the PUSCH of ${subframeText(event.pusch_tti)}`, `Group ${event.group}, sequence ${event.sequence}`];
+      return [
+        `${event.ack ? 'ACK' : 'NACK'} for the PUSCH of ${subframeText(event.pusch_tti)}`,
+        `Group ${event.group}, sequence ${event.sequence}`,
+      ];
     default:
       return [`${counted(event.preambles, 'preamble')} heard`];
   }

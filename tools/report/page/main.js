@@ -5,17 +5,27 @@ const REFRESH_MS = 1000;
 
 function carrierText(cell) {
   const duplex = cell.config === FDD ? 'FDD' : `TDD configuration ${cell.config}`;
-  return `${BANDWIDTHS_MHZ[cell.prbs]} MHz ${duplex}${cell.dl_reference === null ? '' : `, adaptive up to ${cell.dl_reference}`}`;
+  const adaptive = cell.dl_reference === null ? '' : `, adaptive up to ${cell.dl_reference}`;
+  return `${BANDWIDTHS_MHZ[cell.prbs]} MHz ${duplex}${adaptive}`;
 }
 
 function tile(id, title, value, unit, note, tone = '') {
-  return html('div', {class: 'tile', id}, html('span', {}, title), html('b', {class: tone}, value, html('small', {}, unit)), html('span', {}, note));
+  return html(
+    'div',
+    {class: 'tile', id},
+    html('span', {}, title),
+    html('b', {class: tone}, value, html('small', {}, unit)),
+    html('span', {}, note),
+  );
 }
 
 function tilesOf({data, ues}) {
   const {axis} = data.ues;
   const rate = (way, title) => {
-    const {mbps, bler} = totalsOf(ues.map(ue => ue[way]), axis.end - axis.start);
+    const {mbps, bler} = totalsOf(
+      ues.map(ue => ue[way]),
+      axis.end - axis.start,
+    );
     return tile(`tile-${way}`, title, mbps.toFixed(2), 'Mb/s', `BLER ${percent(bler)}`);
   };
   const seen = sum(ues.map(ue => ue.merged ?? 1));
@@ -24,14 +34,38 @@ function tilesOf({data, ues}) {
     rate('dl', 'Downlink'),
     rate('ul', 'Uplink'),
     tile('tile-ues', 'UEs', whole(ues.filter(ue => ue.connected).length), 'connected', `${whole(seen)} seen`),
-    tile('tile-time', 'Air time', timeText(data.duration_ms), '', counted(data.patterns.changes, 'pattern change')),
-    tile('tile-timing', 'Processing time', ...microsText(data.timing.p50).split(' '), `median; p99 ${microsText(data.timing.p99)}`),
+    tile(
+      'tile-time',
+      'Air time',
+      timeText(data.duration_ms),
+      '',
+      counted(data.patterns.changes, 'pattern change'),
+    ),
+    tile(
+      'tile-timing',
+      'Processing time',
+      ...microsText(data.timing.p50).split(' '),
+      `median; p99 ${microsText(data.timing.p99)}`,
+    ),
     data.violations === null
-      ? tile('tile-checks', 'Late subframes', whole(data.late_subframes), '', data.corrupt_blocks === null
-        ? `${percent(data.late_subframes / Math.max(1, data.duration_ms))} of all` : counted(data.corrupt_blocks, 'corrupt block'),
-      data.late_subframes + faults > 0 ? 'bad' : 'good')
-      : tile('tile-checks', 'Auditor', whole(data.violations), data.violations === 1 ? 'violation' : 'violations',
-        counted(data.corrupt_blocks, 'corrupt block'), faults > 0 ? 'bad' : 'good'),
+      ? tile(
+          'tile-checks',
+          'Late subframes',
+          whole(data.late_subframes),
+          '',
+          data.corrupt_blocks === null
+            ? `${percent(data.late_subframes / Math.max(1, data.duration_ms))} of all`
+            : counted(data.corrupt_blocks, 'corrupt block'),
+          data.late_subframes + faults > 0 ? 'bad' : 'good',
+        )
+      : tile(
+          'tile-checks',
+          'Auditor',
+          whole(data.violations),
+          data.violations === 1 ? 'violation' : 'violations',
+          counted(data.corrupt_blocks, 'corrupt block'),
+          faults > 0 ? 'bad' : 'good',
+        ),
   ];
 }
 
@@ -93,7 +127,9 @@ class Page {
   /** It goes on asking after the cell has stopped, and so picks up the next run on the same port. */
   async refresh() {
     if (!this.paused && !document.hidden) {
-      const data = await fetch(`data.json?span=${byId('span').value}`).then(response => response.json()).catch(() => null);
+      const data = await fetch(`data.json?span=${byId('span').value}`)
+        .then(response => response.json())
+        .catch(() => null);
       if (!this.paused) this.setStatus(...(data ? ['Live', 'good'] : ['No answer', 'bad']));
       if (!this.paused && data) this.load(data);
     }
@@ -104,10 +140,16 @@ class Page {
     const {data} = this;
     document.title = `${data.name} · ebb`;
     byId('name').textContent = data.name;
-    const how = data.command === 'run' ? 'Run on a radio' : data.has_samples ? 'Simulated on samples' : 'Simulated on the PHY model';
+    const how =
+      data.command === 'run'
+        ? 'From ebb run'
+        : data.has_samples
+          ? 'Simulated on samples'
+          : 'Simulated on the PHY model';
     byId('about').textContent = `${data.carriers.map(carrierText).join(' + ')} · ${how}`;
     byId('notice').hidden = data.dropped_events === 0;
-    byId('notice').textContent = `The host was too busy to keep ${counted(data.dropped_events, 'event')}: the charts may have gaps.`;
+    byId('notice').textContent =
+      `The host was too busy to keep ${counted(data.dropped_events, 'event')}: the charts may have gaps.`;
     byId('tiles').replaceChildren(...tilesOf(this));
     drawUeLegend(this);
     drawUeTable(this);
