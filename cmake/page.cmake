@@ -2,7 +2,7 @@
 # ebb::report::kPageTemplate. The scripts share one scope, in this order.
 function(ebb_embed_page target)
   set(folder ${PROJECT_SOURCE_DIR}/tools/report/page)
-  file(GLOB files ${folder}/*)
+  file(GLOB files CONFIGURE_DEPENDS ${folder}/*)
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${files})
 
   file(READ ${folder}/index.html page)
