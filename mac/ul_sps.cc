@@ -55,9 +55,10 @@ void UlSps::wish(const UlTargets& targets, bool may_activate) {
     if (!ue->is_connected() || !ue->config.profile.ul_sps) continue;
     const SpsGrant& grant = ue->ul_sps;
     for (const UlTarget& target : targets) {
-      if (may_activate && !grant.is_on() && target.open) try_to_activate(*ue, now, target);
+      const bool was_off = !grant.is_on();
+      if (may_activate && was_off && target.open) try_to_activate(*ue, now, target);
       if (!is_occasion(*ue, target.tti)) continue;
-      Occasion& occasion = occasions_.push_back({ue, target});
+      Occasion& occasion = occasions_.push_back({ue, target, was_off});
       if (grant.state == State::activating && target.open && ue->is_awake(now)) {
         occasion.ticket = carrier_.control.add({rank::kStanding, ue, &ue->primary(), lte::DciFormat::f0});
       }
@@ -130,7 +131,11 @@ void UlSps::send(const Occasion& occasion, UlGrants& grants) const {
   const lte::Tti tti = occasion.target.tti;
   Ue& ue = *occasion.ue;
   const Expectation* expectation = carrier_.ledger[tti].find(ue.rnti);
-  if (expectation != nullptr && expectation->pusch[0]) return;
+  const bool is_taken = expectation != nullptr && expectation->pusch[0];
+  const auto placement = carrier_.control.placement(occasion.ticket);
+  // The UE may have had an earlier activation, but it cannot use a grant that never went out.
+  if (occasion.is_first && (is_taken || !placement)) ue.ul_sps.state = State::off;
+  if (is_taken || !ue.ul_sps.is_on()) return;
 
   const SpsGrant& grant = ue.ul_sps;
   const lte::Rnti rnti = ue.config.resources.sps_rnti;
@@ -138,8 +143,7 @@ void UlSps::send(const Occasion& occasion, UlGrants& grants) const {
       lte::sps_activation(lte::DciFormat::f0, lte::allocate_range(cell.prbs, grant.prbs), grant.mcs);
   Link& link = ue.primary();
   load_block(ue, link, GrantKind::sps, tti, grant.bytes);
-  if (const auto placement = carrier_.control.placement(occasion.ticket))
-    return grants.send(ue, link, {rnti, tti, dci, *placement});
+  if (placement) return grants.send(ue, link, {rnti, tti, dci, *placement});
   book_pusch(ue, link, tti,
              *lte::pusch_of(cell, dci, {rnti, tti, ue.profile().ul_qam64, sounds(ue, link, tti)}), nullptr);
 }

@@ -29,6 +29,7 @@ class UlSps {
   struct Occasion {
     Ue* ue = nullptr;
     UlTarget target{};
+    bool is_first = false;  ///< No DCI has told the UE of the grant yet.
     ControlAllocator::Ticket ticket = ControlAllocator::kRefused;
   };
 
