@@ -88,16 +88,17 @@ void apply_feedback(const Context& context, Ue& ue, const Expectation& expectati
     if (ue.drx && (!process.is_pending() || !surely_failed))
       ue.drx->on_decoded(drx_process(link, sent.process));
 
-    if (ue.state != UeState::resolving || process.is_pending()) continue;
-    if (item.ack[0] && ue.seat) {
+    if (ue.state != UeState::resolving) continue;
+    if (ue.seat && (item.ack[0] || ue.ul_backlog.is_requested())) {
       complete_setup(context, ue, tti);
-    } else if (!ue.seat) {
+    } else if (!ue.seat && !process.is_pending()) {
       ue.release = ReleaseCause::setup_failed;
     }
   }
 }
 
 void drop_process(Ue& ue, Link& link, int process, lte::Tti now) {
+  link.dl_harq.on_withdrawn(process);
   finish_process(ue, link, process, false, now);
 }
 

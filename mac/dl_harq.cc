@@ -54,6 +54,10 @@ void DlHarq::finish(int id, int block, bool confirmed) {
   bits = 0;
 }
 
+void DlHarq::on_withdrawn(int id) {
+  for (const DlBlock& block : processes_[id].blocks) stats_.withdrawn += block.is_pending() ? 1 : 0;
+}
+
 void DlHarq::on_answered(int id) {
   processes_[id].awaiting = false;
   if (processes_[id].is_pending()) {

@@ -58,6 +58,8 @@ class DlHarq {
   std::optional<int> idle_process(int first, int count) const;
   /// The process that has waited longest to be sent again.
   std::optional<int> due_process() const;
+  /// Counts the blocks of a process that is about to be given up before HARQ is through with it.
+  void on_withdrawn(int id);
   bool is_idle() const { return busy_ == 0; }
   /// Whether any HARQ-ACK is still to come.
   bool is_awaiting() const { return busy_ != due_; }

@@ -12,7 +12,9 @@ struct HarqStats {
   int64_t blocks = 0;
   int64_t confirmed = 0;  ///< Acknowledged (downlink) or decoded (uplink).
   int64_t confirmed_bits = 0;
-  int64_t dropped = 0;  ///< Given up after the last transmission, or with their UE.
+  int64_t dropped = 0;  ///< Given up, for whatever cause.
+  /// Of those, downlink blocks that found no room for a retransmission in time, or went with their UE.
+  int64_t withdrawn = 0;
   int64_t retransmissions = 0;
   int64_t first_failures = 0;  ///< First transmissions that were not confirmed.
   int in_flight = 0;
@@ -25,6 +27,7 @@ struct HarqStats {
     confirmed += other.confirmed;
     confirmed_bits += other.confirmed_bits;
     dropped += other.dropped;
+    withdrawn += other.withdrawn;
     retransmissions += other.retransmissions;
     first_failures += other.first_failures;
   }

@@ -131,7 +131,10 @@ void UlResults::conclude(Ue& ue, lte::Tti tti, Expectation& expectation) const {
   if (plan.csi_bits > 0) read_periodic(ue, tti, *expectation.report, meaning.csi);
   apply_feedback(context_, ue, expectation, Answer::heard,
                  lte::shares_outcomes(plan.codebook, expectation.window), tti);
-  if (ue.state == UeState::resolving && meaning.sr) complete_setup(context_, ue, tti);
+  // A request shows that the UE has its setup. An answer to Msg4 that is still due goes by the old timing, and
+  // so comes first.
+  if (ue.state == UeState::resolving && meaning.sr && !ue.primary().dl_harq.is_awaiting())
+    complete_setup(context_, ue, tti);
 }
 
 void UlResults::settle_block(Ue& ue, Link& link, lte::Tti tti, const BookedPusch& booked,

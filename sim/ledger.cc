@@ -106,7 +106,7 @@ void Ledger::send_downlink(int carrier, const lte::DownlinkRequest& request, con
     block->digest = digest;
     block->bits = sent.pdsch.codewords[codeword].bits;
   }
-  if (block->transmissions == max_dl_transmissions_ || block->orphan) ++droppable_;
+  if (block->transmissions == max_dl_transmissions_) ++exhausted_;
 }
 
 void Ledger::delivered(const Delivered& delivery) {
@@ -189,15 +189,9 @@ void Ledger::released(lte::Rnti rnti) {
   connection.released = now_;
   connection.active = now_;
   const auto orphan_latest = [](Process& process) {
-    int count = 0;
-    for (Block& block : process) {
-      if (block.last != process.back().last) continue;
-      block.orphan = true;
-      ++count;
-    }
-    return count;
+    for (Block& block : process) block.orphan = block.orphan || block.last == process.back().last;
   };
-  for (auto& [id, process] : connection.dl) droppable_ += orphan_latest(process);
+  for (auto& [id, process] : connection.dl) orphan_latest(process);
   for (auto& [id, process] : connection.ul) orphan_latest(process);
 }
 
@@ -237,7 +231,8 @@ Ledger::Balance Ledger::balance(const mac::CellStats& mac) const {
   expect(mac.dl.blocks == dl.blocks, "downlink blocks", mac.dl.blocks, dl.blocks);
   expect(mac.dl.retransmissions == dl.retransmissions, "downlink retransmissions", mac.dl.retransmissions,
          dl.retransmissions);
-  expect(mac.dl.dropped <= droppable_, "downlink blocks dropped", mac.dl.dropped, droppable_);
+  const int64_t failed = mac.dl.dropped - mac.dl.withdrawn;
+  expect(failed <= exhausted_, "downlink blocks dropped after their last transmission", failed, exhausted_);
   // The MAC counts an uplink block from its grant, and the ledger from its first reception.
   expect(mac.ul.blocks >= ul.blocks, "uplink blocks", mac.ul.blocks, ul.blocks);
   expect(mac.ul.confirmed == decoded, "uplink blocks decoded", mac.ul.confirmed, decoded);

@@ -79,7 +79,7 @@ class Ledger final : public Watcher {
   std::vector<Accounts> accounts_;  ///< By UE, and last for blocks of none.
   std::map<lte::Rnti, Connection> connections_;
   std::span<const Sent> on_air_;
-  int64_t droppable_ = 0;  ///< How many downlink blocks the MAC has had a reason to drop.
+  int64_t exhausted_ = 0;  ///< How many downlink blocks have had their last transmission.
 };
 
 }  // namespace ebb::sim
