@@ -141,7 +141,7 @@ Ue* RandomAccess::respond(const Preamble& preamble, lte::Tti now) {
   }
   Ue* ue = context_.ues.find(preamble.ordered);
   if (ue == nullptr || ue->alignment.is_aligned(now)) return nullptr;
-  ue->for_each_link([](Link& link) { link.ul_harq.flush(); });
+  ue->for_each_link([](Link& link) { link.ul_harq.stop_retransmissions(); });
   ue->recall.responded = now;
   return ue;
 }
@@ -156,7 +156,7 @@ void RandomAccess::on_msg3(Ue& ue, lte::Tti tti, std::span<const uint8_t> block)
     Ue* known = context_.ues.find(pdu::read_c_rnti(*element));
     if (known == nullptr || !known->is_connected()) break;
     // The grant that answers this request resolves the contention (TS 36.321 §5.1.5).
-    known->primary().ul_harq.flush();
+    known->primary().ul_harq.stop_retransmissions();
     known->ul_backlog.on_request();
     known->realign(context_.settings.time_alignment_ms, ue.last_heard, tti);
     known->alignment.on_doubt();

@@ -46,6 +46,13 @@ void UlHarq::flush() {
   }
 }
 
+void UlHarq::stop_retransmissions() {
+  for (int id = 0; id < lte::kMaxUlProcesses; ++id) {
+    processes_[id].occasions_left = 0;
+    if (processes_[id].state == UlProcess::State::failed) finish(id, false);
+  }
+}
+
 HarqStats UlHarq::stats(lte::Tti now) const {
   HarqStats stats = stats_;
   for (const UlProcess& process : processes_) {

@@ -47,6 +47,8 @@ class UlHarq {
   void finish(int id, bool confirmed);
   /// Drops every block.
   void flush();
+  /// The same, but a block whose PUSCH is already granted may still be decoded from it.
+  void stop_retransmissions();
   bool is_idle() const { return stats_.blocks == stats_.confirmed + stats_.dropped; }
 
   HarqStats stats(lte::Tti now) const;
