@@ -18,8 +18,9 @@ struct ServingCell {
         uplink(context, connection, place, carrier.uplink_blocks),
         power(context.cells[carrier.index], max_db) {}
 
+  /// "All HARQ buffers" of TS 36.321 §5.2 and §5.13 are the uplink's; only a reset (§5.9) flushes soft buffers.
+  /// So a block that was decoded before is not passed up again.
   void flush() {
-    downlink.flush();
     uplink.flush();
     grants.clear();
   }
