@@ -48,10 +48,12 @@ class Ue::Life {
 
   bool step() {
     ++clock_ms_;
+    searching_ms_ = state() == State::searching ? searching_ms_ + 1 : 0;
+    const bool listens = is_on() && !rests();
     for (Carrier& carrier : carriers_) {
-      if (!(is_on() ? carrier.phy.receive() : carrier.phy.sleep())) return false;
+      if (!(listens ? carrier.phy.receive() : carrier.phy.sleep())) return false;
     }
-    if (!is_on()) return true;
+    if (!listens) return true;
     Phy& primary = carriers_[0].phy;
     while (const std::optional<lte::Tti> tti = primary.next_subframe()) {
       if (is_on()) follow(*tti);
@@ -75,6 +77,14 @@ class Ue::Life {
   static constexpr uint64_t kStream = 0x7565'0000'0000;
 
   bool is_on() const { return on_ms_ && clock_ms_ >= *on_ms_; }
+
+  /// A search is the costliest thing that a UE does, so one that finds no cell goes on only now and then.
+  bool rests() const {
+    constexpr int kSteadySearchMs = 1000;
+    constexpr int kSearchPeriodMs = 500;
+    constexpr int kSearchMs = 60;  // Half a frame, and the four frames of a MIB after a wait for the first.
+    return searching_ms_ >= kSteadySearchMs && searching_ms_ % kSearchPeriodMs >= kSearchMs;
+  }
 
   int64_t duration_ms(int mean_ms) {
     return settings_.presence.random ? std::llround(random_.exponential(mean_ms)) : mean_ms;
@@ -207,6 +217,7 @@ class Ue::Life {
 
   // Times on the UE's own clock, which counts steps and so runs without a cell.
   int64_t clock_ms_ = -1;
+  int64_t searching_ms_ = 0;
   std::optional<int64_t> on_ms_;  ///< None once it is gone for good.
   int64_t retry_ms_ = 0;
   int64_t connected_ms_ = 0;
