@@ -1,5 +1,8 @@
 #include "radio/support.h"
 
+#include <fmt/core.h>
+#include <unistd.h>
+
 #include <cerrno>
 #include <ctime>
 
@@ -20,6 +23,13 @@ void sleep_until_ns(int64_t time) {
 int64_t rescale(int64_t value, int64_t numerator, int64_t denominator) {
   const int64_t whole = floor_divide(value, denominator);
   return whole * numerator + (value - whole * denominator) * numerator / denominator;
+}
+
+std::string lack_of_memory(double bytes) {
+  const double memory =
+      static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
+  if (bytes <= memory) return {};
+  return fmt::format("takes about {:.0f} GB of memory, and there are {:.0f}", bytes / 1e9, memory / 1e9);
 }
 
 }  // namespace ebb::radio

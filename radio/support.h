@@ -3,6 +3,7 @@
 // Small things that the files of this layer share.
 
 #include <cstdint>
+#include <string>
 
 #include "radio/samples.h"
 
@@ -36,5 +37,8 @@ inline void sleep_ms(int milliseconds) { sleep_until_ns(monotonic_ns() + int64_t
 
 /// `value`·`numerator`/`denominator`, rounded down, with no overflow on the way.
 int64_t rescale(int64_t value, int64_t numerator, int64_t denominator);
+
+/// Empty if the machine has this much memory; else "takes about 40 GB of memory, and there are 16".
+std::string lack_of_memory(double bytes);
 
 }  // namespace ebb::radio

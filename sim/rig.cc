@@ -4,6 +4,7 @@
 
 #include "lte/random.h"
 #include "radio/support.h"
+#include "sim/sample_air.h"
 
 namespace ebb::sim {
 
@@ -80,6 +81,7 @@ Rig::Rig(const Scenario& scenario, const Guests& guests) {
     devices_ = open_radios(scenario, {});
     return;
   }
+  check_memory_for_ues(scenario);
   for (const lte::Cell& cell : scenario.cells) {
     const int carrier = static_cast<int>(air_.size());
     air_.emplace_back(cell, lte::mix(scenario.seed, carrier), radio::Pace::wall_clock,

@@ -1,10 +1,12 @@
 #include "sim/sample_air.h"
 
 #include <deque>
+#include <stdexcept>
 
 #include "lte/random.h"
 #include "radio/loopback.h"
 #include "radio/recorder.h"
+#include "radio/support.h"
 #include "ue/sample_phy.h"
 
 namespace ebb::sim {
@@ -13,7 +15,7 @@ namespace {
 class SampleAir final : public Air {
  public:
   SampleAir(const Scenario& scenario, mac::Mac& mac, enb::Observer& observer, enb::Workers& workers,
-            const std::string& record) {
+            const std::string& record, const RadioTap& tap) {
     std::vector<enb::Carrier> carriers;
     for (const lte::Cell& cell : scenario.cells) {
       const int carrier = static_cast<int>(carriers.size());
@@ -21,6 +23,7 @@ class SampleAir final : public Air {
       radio::Radio* radio =
           &loopbacks_.emplace_back(cell, lte::mix(scenario.seed, carrier), radio::Pace::lockstep, neighbours)
                .enb();
+      if (tap) radio = &tap(*radio);
       if (!record.empty())
         radio = &recorders_.emplace_back(*radio, cell, record, radio::Backlog::wait, carrier);
       carriers.push_back({cell, radio});
@@ -57,9 +60,23 @@ class SampleAir final : public Air {
 
 }  // namespace
 
+void check_memory_for_ues(const Scenario& scenario) {
+  // Measured on an idle UE with 100 PRBs. A narrower one takes more for each.
+  constexpr double kBytesPerPrb = 90e3;
+  double bytes = 0;
+  for (const UeSetup& ue : scenario.ues) {
+    for (const int carrier : ue.settings.profile.carriers) bytes += kBytesPerPrb * scenario.cells[carrier].prbs;
+  }
+  if (const std::string lack = radio::lack_of_memory(bytes); !lack.empty()) {
+    throw std::invalid_argument("running " + std::to_string(scenario.ues.size()) + " UEs on samples " + lack +
+                                "; have fewer, or use `ebb sim --phy model`");
+  }
+}
+
 std::unique_ptr<Air> make_sample_air(const Scenario& scenario, mac::Mac& mac, enb::Observer& observer,
-                                     enb::Workers& workers, const std::string& record) {
-  return std::make_unique<SampleAir>(scenario, mac, observer, workers, record);
+                                     enb::Workers& workers, const std::string& record, const RadioTap& tap) {
+  check_memory_for_ues(scenario);
+  return std::make_unique<SampleAir>(scenario, mac, observer, workers, record, tap);
 }
 
 }  // namespace ebb::sim

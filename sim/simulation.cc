@@ -5,7 +5,6 @@
 #include "sim/audit/auditor.h"
 #include "sim/ledger.h"
 #include "sim/model/model_air.h"
-#include "sim/sample_air.h"
 #include "sim/tally.h"
 #include "sim/ue_seat.h"
 
@@ -59,8 +58,9 @@ class Simulation::World final : private enb::Observer {
     watchers_.insert(watchers_.end(), options.watchers.begin(), options.watchers.end());
     upper_.attach(mac_);
     if (!options.ue_cells.empty()) ue_scenario_.cells = options.ue_cells;
-    air_ = phy_ == PhyKind::model ? make_model_air(scenario_, mac_, *this)
-                                  : make_sample_air(scenario_, mac_, *this, workers_, options.record);
+    air_ = phy_ == PhyKind::model
+               ? make_model_air(scenario_, mac_, *this)
+               : make_sample_air(scenario_, mac_, *this, workers_, options.record, options.tap);
     for (int i = 0; i < upper_.ues(); ++i)
       seats_.emplace_back(ue_scenario_, i, *air_, options.guests.layers_of(i));
     air_->start(now_);

@@ -4,6 +4,7 @@
 #include <string>
 
 #include "sim/guests.h"
+#include "sim/sample_air.h"
 #include "sim/settings.h"
 #include "sim/summary.h"
 #include "sim/watcher.h"
@@ -22,6 +23,8 @@ class Simulation {
     /// Unless empty, what the UEs take the cells to be: to see what a disagreement does.
     std::vector<lte::Cell> ue_cells{};
     Guests guests{};
+    /// If set, it stands between the eNB and the air: to see what a faulty radio does.
+    RadioTap tap{};
   };
 
   Simulation(const Scenario& scenario, const Options& options);

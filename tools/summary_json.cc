@@ -6,7 +6,8 @@ namespace {
 
 Json figure(std::optional<double> value) { return value ? Json::rounded(*value, 4) : Json(); }
 
-Json account_json(const sim::Account& account) {
+Json account_json(const sim::LinkSummary& link) {
+  const sim::Account& account = link.account;
   return {{"blocks", account.blocks},
           {"delivered", account.delivered},
           {"dropped", account.dropped},
@@ -15,7 +16,9 @@ Json account_json(const sim::Account& account) {
           {"in_flight", account.in_flight},
           {"retransmissions", account.retransmissions},
           {"corrupt", account.corrupt},
-          {"duplicates", account.duplicates}};
+          {"duplicates", account.duplicates},
+          {"corrupt_sdus", link.received.corrupt_sdus},
+          {"duplicate_bytes", link.received.duplicate_bytes}};
 }
 
 Json ue_json(const sim::Summary& summary, const sim::UeSummary& ue) {
@@ -159,8 +162,8 @@ Json summary_json(const sim::Summary& summary) {
   if (summary.core) json.set("core", core_json(*summary.core));
   if (summary.findings) {
     json.set("frames_by_config", std::vector(summary.frames.begin(), summary.frames.end()))
-        .set("ledger", {{"dl", account_json(summary.dl.account)},
-                        {"ul", account_json(summary.ul.account)},
+        .set("ledger", {{"dl", account_json(summary.dl)},
+                        {"ul", account_json(summary.ul)},
                         {"discrepancies", summary.discrepancies}})
         .set("counters", tallies_json(summary))
         .set("audit", audit_json(*summary.findings));
