@@ -15,7 +15,7 @@ CellFile parse_cell_file(std::string bytes, const std::vector<std::string>& over
   Node tree = parse_yaml(std::move(bytes), source);
   for (const std::string& assignment : overrides) apply_override(tree, assignment);
   // More likely an accident than a wish for every default.
-  if (tree.kind == Node::Kind::blank)
+  if (tree.kind == Node::Kind::blank || tree.kind == Node::Kind::null)
     throw Error(tree.place, "", "the file is empty", "at least `cells: [{}]`");
 
   FileEntries entries;

@@ -70,6 +70,12 @@ std::string nearest(std::string_view word, const std::vector<std::string>& known
   });
 }
 
+// Letters of other scripts can look just like ours.
+const char* foreign_hint(std::string_view word) {
+  const bool is_ascii = std::all_of(word.begin(), word.end(), [](char c) { return (c & 0x80) == 0; });
+  return is_ascii ? "" : "; it has a character that is not ASCII";
+}
+
 std::string join(const std::string& path, const std::string& name) {
   return path.empty() ? name : path + '.' + name;
 }
@@ -114,7 +120,7 @@ Key& Key::load() {
   try {
     read_(without_unit(*node_, name_));
   } catch (const BadValue& bad) {
-    throw Error(place_, path_, bad.why, accepted_);
+    throw Error(place_, path_, bad.why + foreign_hint(node_->value), accepted_);
   }
   return *this;
 }
@@ -201,7 +207,7 @@ void Key::refuse_unknown(const Node& child, const Key& root) const {
   known.reserve(children_.size());
   for (const auto& key : children_) known.push_back(key->name_);
   const std::string name = plain_node(child.key).brief();
-  std::string why = fmt::format("unknown key; the nearest is {}", nearest(name, known));
+  std::string why = fmt::format("unknown key; the nearest is {}", nearest(name, known)) + foreign_hint(name);
   if (const Key* elsewhere = root.find_anywhere(name)) {
     why += fmt::format(", and there is {}", elsewhere->path_);
   } else if (child.kind == Kind::blank && name.find_first_of(":=") != std::string::npos) {

@@ -33,9 +33,18 @@ std::string without_secrets(std::string_view text) {
   return shown;
 }
 
+// A quoted value may hold any of them, and a terminal would act on them.
+std::string without_controls(std::string_view text) {
+  std::string shown;
+  for (const char c : text) {
+    shown += std::iscntrl(static_cast<unsigned char>(c)) != 0 ? fmt::format("\\x{:02X}", c) : std::string(1, c);
+  }
+  return shown;
+}
+
 std::string message(const Place& place, std::string_view key, std::string_view why, std::string_view accepted) {
   std::string text = key.empty() ? "" : fmt::format("{}: ", key);
-  text += why;
+  text = without_controls(text.append(why));
   if (!accepted.empty()) text += fmt::format("\n  accepted: {}", accepted);
   const bool quotes_argument = place.source.starts_with("--set ");
   return fmt::format("{}: {}", quotes_argument ? without_secrets(place.source) : place.text(),

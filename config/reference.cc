@@ -29,15 +29,32 @@ its place, the key, the cause and what would be accepted.
 | `0x1F`; `010`; `1,4`; `20MHz` or `30 dB`, where the key ends in that unit | 31; 10; 1.4; 20 and 30 |
 | anchors, aliases and merge keys (`<<`) | their values; a top-level key that starts with `x-` only holds anchors |
 | a section that is off by default, such as `srs:` | on once it is named, and off again with `off` or `null` |
-| an unknown or repeated key, a tab as indentation, `1,500`, an empty file | an error |
+| an unknown or repeated key, a tab as indentation, an empty file; `1,500` or `5.000`, which may mean thousands; a list without its brackets; a code page such as Windows-1252, outside comments | an error |
 
-A file may have {} bytes, {} levels of nesting, {} values with its aliases expanded, and {} UEs. An `auto`
-that depends on the traffic, the link or the device stays `auto` in `ebb check --json`.
+An `auto` that depends on the traffic, the link or the device stays `auto` in `ebb check --json`. A SIM's key is
+`(secret)` there, and an error shows `(hidden)` for any 20 hexadecimal digits in a row.
+
+| Limit | Most |
+|---|---|
+| Bytes in a file | {} |
+| Levels of nesting | {} |
+| Values, with the aliases expanded; each 100 bytes of text count as one more | {} |
+| Carriers | {} |
+| Software UEs | {}, and on samples as many as fit the memory, at about 9 MB for a UE on 20 MHz |
+| UEs connected at once (`mac.max_ues`) | {} |
+
+`ebb settings --schema` prints a JSON Schema of these keys, of which config/cell.schema.json is a copy. It knows
+the plain spellings, so not `PCI` or `20MHz`, and leaves combinations of keys to `ebb check`. Editors that use the YAML
+language server take it from a file's first line:
+
+```yaml
+# yaml-language-server: $schema=/usr/share/ebb/cell.schema.json
+```
 )";
 
 std::string shown_path(const Key& key) {
   std::string path = key.path();
-  if (const size_t item = path.find(".0"); item != std::string::npos) path.replace(item, 2, "[]");
+  for (size_t item = 0; (item = path.find(".0")) != std::string::npos;) path.replace(item, 2, "[]");
   return path;
 }
 
@@ -65,7 +82,8 @@ std::string reference_page() {
   FileEntries entries;
   Key root(nothing, true);
   declare_file(root, entries);
-  std::string page = fmt::format(kIntroduction, kMaxFileBytes, kMaxNesting, kMaxNodes, kMaxFileUes);
+  std::string page = fmt::format(kIntroduction, kMaxFileBytes, kMaxNesting, kMaxNodes, lte::kMaxCarriers,
+                                 kMaxFileUes, mac::kUeLimit);
   for (const auto& section : root.children()) describe(*section, page);
   return page;
 }

@@ -3,7 +3,9 @@
 #include <fmt/core.h>
 #include <iconv.h>
 
+#include <algorithm>
 #include <array>
+#include <bit>
 #include <cerrno>
 #include <cstdio>
 #include <cstring>
@@ -63,7 +65,7 @@ struct LookAlike {
   const char* name;
   const char* meant;
 };
-constexpr std::array<LookAlike, 11> kLookAlikes = {{
+constexpr std::array<LookAlike, 13> kLookAlikes = {{
     {"\u00A0", "a no-break space", "a plain space"},
     {"\u202F", "a no-break space", "a plain space"},
     {"\u3000", "a full-width space", "a plain space"},
@@ -73,9 +75,31 @@ constexpr std::array<LookAlike, 11> kLookAlikes = {{
     {"\u201C", "a curly quote", "' or \""},
     {"\u201E", "a curly quote", "' or \""},
     {"\u2013", "a typographic dash", "-"},
+    {"\u2014", "a typographic dash", "-"},
+    {"\u2028", "a line separator", "a plain line break"},
     {"\u2212", "a typographic minus sign", "-"},
     {"\uFF1A", "a full-width colon", ":"},
 }};
+
+// What a line of YAML never starts with.
+constexpr std::array<LookAlike, 3> kForeignStarts = {{
+    {"<<<<<<< ", "the mark of a merge conflict", "one side of it"},
+    {"{\\rtf", "rich text", "a file saved as plain text"},
+    {"//", "a comment of another language", "# before a comment"},
+}};
+
+/// Where the first byte is that belongs to no UTF-8 character.
+size_t first_not_utf8(std::string_view text) {
+  for (size_t i = 0; i < text.size(); ++i) {
+    const int length = std::countl_one(static_cast<unsigned char>(text[i]));
+    if (length == 0) continue;
+    if (length == 1 || length > 4 || i + length > text.size()) return i;
+    const auto continues = [](char c) { return (c & 0xC0) == 0x80; };
+    if (!std::all_of(&text[i] + 1, &text[i] + length, continues)) return i;
+    i += length - 1;
+  }
+  return std::string_view::npos;
+}
 
 void check_line(std::string_view line, Place place, bool tabs_may_indent) {
   const auto refuse = [&](size_t at, std::string_view why, std::string_view accepted) {
@@ -88,7 +112,17 @@ void check_line(std::string_view line, Place place, bool tabs_may_indent) {
              "YAML text");
     }
   }
-  // A comment or a quoted value may hold anything.
+  // Which code page it is cannot be told, and matters only outside a comment.
+  const std::string_view uncommented =
+      line.starts_with('#') ? "" : line.substr(0, std::min(line.find(" #"), line.find("\t#")));
+  if (const size_t at = first_not_utf8(uncommented); at != std::string_view::npos) {
+    refuse(
+        at,
+        fmt::format("the byte 0x{:02X} is not UTF-8; was the file saved in a code page, such as Windows-1252?",
+                    static_cast<unsigned char>(line[at])),
+        "UTF-8, UTF-16 or UTF-32");
+  }
+  // A comment or a quoted value may hold any character.
   const std::string_view code = line.substr(0, line.find_first_of("#\"'"));
   for (const LookAlike& look_alike : kLookAlikes) {
     if (const size_t at = code.find(look_alike.bytes); at != std::string_view::npos) {
@@ -96,6 +130,10 @@ void check_line(std::string_view line, Place place, bool tabs_may_indent) {
     }
   }
   const size_t indent = line.find_first_not_of(" \t");
+  for (const LookAlike& start : kForeignStarts) {
+    if (indent != std::string_view::npos && line.substr(indent).starts_with(start.bytes))
+      refuse(indent, fmt::format("this is {}", start.name), start.meant);
+  }
   if (!tabs_may_indent && indent != std::string_view::npos && line[indent] != '#' && line.find('\t') < indent) {
     refuse(line.find('\t'), "this line is indented with a tab, which YAML forbids", "spaces");
   }

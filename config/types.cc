@@ -48,6 +48,8 @@ double read_real(const Node& node, double min, double max) {
 }
 
 int64_t read_whole(const Node& node, int64_t min, int64_t max) {
+  if (node.value.ends_with(".000") && node.value.find_first_of("123456789") != std::string::npos)
+    throw BadValue{node.brief() + " is ambiguous: write a whole number without a point"};
   const double value = read_real(node, static_cast<double>(min), static_cast<double>(max));
   if (value != std::floor(value)) throw BadValue{node.brief() + " is not a whole number"};
   return static_cast<int64_t>(value);
@@ -114,6 +116,7 @@ Type<bool> boolean() {
 Type<std::string> text() {
   const auto read = [](const Node& node) {
     if (!node.is_scalar()) throw BadValue{node.brief() + " is not a text"};
+    if (node.value.find('\0') != std::string::npos) throw BadValue{"this text holds a zero byte"};
     return node.value;
   };
   return {"a text", read, text_node, {}, R"({"type":["string","number"]})"};

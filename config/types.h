@@ -158,7 +158,12 @@ Type<std::optional<T>> present(const Type<T>& type) {
 template <class T, class List = std::vector<T>>
 Type<List> list_of(const Type<T>& type, size_t max_size) {
   const auto read = [=](const Node& node) {
-    if (node.kind != Node::Kind::list) return List{type.read(node)};
+    if (node.kind != Node::Kind::list) {
+      // Or else `2,0` would be the number 2.
+      if (node.value.find(',') != std::string::npos)
+        throw BadValue{fmt::format("a list needs brackets, as in [{}]", node.brief())};
+      return List{type.read(node)};
+    }
     if (node.children.size() > max_size)
       throw BadValue{fmt::format("the list has more than {} items", max_size)};
     List items;

@@ -15,7 +15,8 @@ namespace {
 
 constexpr int kHalfLength = 12;  // In samples of the lower rate.
 constexpr float kStopbandDb = 60;
-// A ratio that needs more phases takes the one before, which is wrong by less than the stopband.
+// In a sample of the lower rate. A ratio that needs more takes the one before, which is wrong by less than the
+// stopband.
 constexpr int kMaxPhases = 2048;
 
 }  // namespace
@@ -30,10 +31,9 @@ std::vector<float> design_interpolator(int taps, int phases, float cutoff, float
 }
 
 Resampler::Resampler(int64_t in_rate, int64_t out_rate)
-    : in_step_(in_rate / std::gcd(in_rate, out_rate)),
-      out_step_(out_rate / std::gcd(in_rate, out_rate)),
-      phases_(static_cast<int>(std::min<int64_t>(out_step_, kMaxPhases))) {
+    : in_step_(in_rate / std::gcd(in_rate, out_rate)), out_step_(out_rate / std::gcd(in_rate, out_rate)) {
   const double narrowing = std::min(1., static_cast<double>(out_rate) / static_cast<double>(in_rate));
+  phases_ = static_cast<int>(std::min<int64_t>(out_step_, std::llround(std::ceil(kMaxPhases * narrowing))));
   lookahead_ = static_cast<int>(std::ceil(kHalfLength / narrowing));
   auto filter = design_interpolator(2 * lookahead_, phases_, static_cast<float>(narrowing / 2), kStopbandDb);
   bank_.reset(firpfb_crcf_create(phases_, filter.data(), length(filter) - 1));

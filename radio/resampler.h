@@ -38,7 +38,7 @@ class Resampler {
 
   int64_t in_step_;  // The rates in lowest terms.
   int64_t out_step_;
-  int phases_;
+  int phases_ = 0;
   int lookahead_;
   std::unique_ptr<firpfb_crcf_s, Destroy> bank_;
   int64_t ahead_ = 0;  // From the filter's centre to the next output, in units of 1/out_step_ inputs.

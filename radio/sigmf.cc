@@ -26,7 +26,8 @@ std::optional<Datatype> evident_datatype(std::span<const uint32_t> words) {
   int moderate = 0;
   std::bitset<256> low_bytes;  // Few levels, as of plain QPSK, can look moderate by chance.
   for (const uint32_t word : words) {
-    if (word << 1 == 0) continue;
+    // Zero, and the infinity and the NaN that arithmetic makes, say nothing.
+    if (word << 1 == 0 || (word & 0x7FBF'FFFF) == 0x7F80'0000) continue;
     const int exponent = static_cast<int>(word >> 23 & 0xFF) - 127;
     ++nonzero;
     absurd += exponent < -100 || exponent > 40;
@@ -43,20 +44,19 @@ std::optional<Datatype> evident_datatype(std::span<const uint32_t> words) {
 
 struct SigmfReader::State {
   explicit State(const std::string& name)
-      : metadata(read_metadata(name)), path(data_path(name)), file(open_stream(path, "rb")) {
+      : metadata(read_metadata(name)), path(data_path(name)), file(open_regular(path)) {
     const bool floats = metadata.datatype == Datatype::cf32_le;
     const char* label = floats ? "cf32_le" : "ci16_le";
     const int channels = metadata.info.channels;
     frame_words = channels * (floats ? 2 : 1);
-    struct stat status {};
-    if (fstat(fileno(file.get()), &status) != 0 || !S_ISREG(status.st_mode)) reject(path, "not a regular file");
-    if (status.st_size == 0) reject(path, "holds no samples");
-    if (status.st_size % (4 * frame_words) != 0) {
+    const int64_t bytes = size_of(file);
+    if (bytes == 0) reject(path, "holds no samples");
+    if (bytes % (4 * frame_words) != 0) {
       reject(path,
              fmt::format("truncated or mislabelled: {} bytes are no whole number of {} samples on {} channel{}",
-                         status.st_size, label, channels, channels == 1 ? "" : "s"));
+                         bytes, label, channels, channels == 1 ? "" : "s"));
     }
-    stored = status.st_size / (4 * frame_words);
+    stored = bytes / (4 * frame_words);
     if (stored < metadata.described_samples) {
       reject(path, fmt::format("truncated: it holds {} samples, and the metadata describes {}", stored,
                                metadata.described_samples));
@@ -178,6 +178,9 @@ void SigmfReader::rewind() {
 
 Recording read_recording(const std::string& name, std::optional<double> sample_rate) {
   SigmfReader reader(name, sample_rate);
+  const double bytes = static_cast<double>(reader.length()) * reader.info().channels * sizeof(Sample);
+  if (const std::string lack = lack_of_memory(bytes); !lack.empty())
+    reject(data_path(name), fmt::format("it is read whole, which {}; cut a piece out of it", lack));
   Recording recording{.info = reader.info()};
   recording.channels.resize(recording.info.channels);
   for (auto& channel : recording.channels) channel.resize(reader.length());

@@ -1,5 +1,7 @@
 #include "radio/sigmf_format.h"
 
+#include <sys/stat.h>
+
 #include <bit>
 #include <cerrno>
 #include <nlohmann/json.hpp>
@@ -13,6 +15,8 @@ static_assert(std::endian::native == std::endian::little, "samples are read and 
 using Json = nlohmann::json;
 
 constexpr int kMostChannels = 64;
+constexpr int64_t kMostMetadataBytes = 16 << 20;
+constexpr size_t kQuotedBytes = 60;
 
 std::string stem(const std::string& name) {
   const bool has_ending = name.ends_with(".sigmf-meta") || name.ends_with(".sigmf-data");
@@ -26,7 +30,24 @@ const Json& member(const Json& object, const char* key) {
   return found == object.end() ? kNull : *found;
 }
 
-std::string describe(const Json& value) { return value.is_null() ? "missing" : value.dump(); }
+std::string describe(const Json& value) {
+  if (value.is_structured()) return value.is_array() ? "a list" : "an object";
+  return value.is_null() ? "missing" : value.dump(-1, ' ', true).substr(0, kQuotedBytes);
+}
+
+Json parse_metadata(const std::string& path) {
+  const File file = open_regular(path);
+  if (size_of(file) == 0) reject(path, "it is empty");
+  if (size_of(file) > kMostMetadataBytes) {
+    reject(path, "it has more than " + std::to_string(kMostMetadataBytes) + " bytes; are these the samples?");
+  }
+  try {
+    return Json::parse(file.get());
+  } catch (const Json::exception& error) {
+    const std::string what = error.what();
+    reject(path, "not valid JSON:" + what.substr(what.find(']') + 1, 3 * kQuotedBytes));
+  }
+}
 
 int64_t count_or_zero(const Json& value) {
   return value.is_number_unsigned() ? static_cast<int64_t>(std::min(value.get<uint64_t>(), uint64_t{1} << 60))
@@ -51,15 +72,21 @@ File open_stream(const std::string& path, const char* mode) {
   return file;
 }
 
+// Opening a pipe would wait for its writer.
+File open_regular(const std::string& path) {
+  if (struct stat status{}; stat(path.c_str(), &status) == 0 && !S_ISREG(status.st_mode))
+    reject(path, "not a regular file");
+  return open_stream(path, "rb");
+}
+
+int64_t size_of(const File& file) {
+  struct stat status {};
+  return fstat(fileno(file.get()), &status) == 0 ? status.st_size : 0;
+}
+
 Metadata read_metadata(const std::string& name) {
   const std::string path = meta_path(name);
-  Json root;
-  try {
-    root = Json::parse(open_stream(path, "rb").get());
-  } catch (const Json::exception& error) {
-    const std::string what = error.what();
-    reject(path, "not valid JSON:" + what.substr(what.find(']') + 1));
-  }
+  const Json root = parse_metadata(path);
   const Json& global = member(root, "global");
   if (!global.is_object()) reject(path, "not SigMF metadata: there is no \"global\" object");
 

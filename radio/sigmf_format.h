@@ -33,6 +33,9 @@ using File = std::unique_ptr<std::FILE, CloseFile>;
 
 /// `mode` is fopen's.
 File open_stream(const std::string& path, const char* mode);
+/// For reading.
+File open_regular(const std::string& path);
+int64_t size_of(const File& file);
 /// Throws Error with errno's text.
 [[noreturn]] void fail_io(const std::string& path);
 /// Throws std::invalid_argument.
