@@ -1,5 +1,6 @@
 #include <algorithm>
 
+#include "config/sections/rrc.h"
 #include "config/sections/ue.h"
 #include "tools/cell_arguments.h"
 #include "tools/explain/explanation.h"
@@ -15,7 +16,8 @@ std::string name_of_kind(const lte::Connection& connection, bool extended) {
     return std::any_of(connection.cells.begin(), connection.cells.end(), holds);
   };
   const bool aggregates = connection.cells.size() > 1;
-  std::vector<std::string> words = {profile.release < 12 ? "Release 8 (legacy)" : "Release 12"};
+  std::vector<std::string> words = {profile.release == 8 ? "Release 8 (legacy)"
+                                                         : "Release " + std::to_string(profile.release)};
   const auto add = [&](bool holds, const std::string& word) {
     if (holds) words.push_back(word);
   };
@@ -48,6 +50,21 @@ void add_kind(explain::Explanation& explanation, std::span<const lte::Cell> cell
   if (ue) kind->ues.push_back(*ue);
 }
 
+/// What the `rrc:` section makes of a legacy UE, and of one that can do all. Only a software UE can show the
+/// extensions, so one is made up if there is none.
+std::vector<lte::UeProfile> visitors(const sim::Scenario& scenario) {
+  lte::UeProfile offer = scenario.rrc.offer;
+  lte::UeProfile legacy{.release = 8, .ack_mode = offer.ack_mode, .transmission_mode = offer.transmission_mode};
+  if (!config::allows_ack_mode(legacy, scenario.cells)) legacy.ack_mode = lte::AckMode::bundling;
+  // The timing of configuration 5 allows two carriers (TS 36.213 §10.1.3.2).
+  for (const lte::ServingCell& serving : lte::connection_of(scenario.cells, {offer}).cells) {
+    if (serving.dl_reference == lte::Pattern(5)) offer.carriers.resize(std::min(offer.carriers.size(), 2));
+  }
+  std::vector<lte::UeProfile> profiles = {legacy, config::needs_of(offer, scenario.cells).front()};
+  if (scenario.ues.empty()) profiles.emplace_back(lte::UeProfile(profiles.back())).extensions = true;
+  return profiles;
+}
+
 explain::Explanation explanation_of(const config::CellFile& file) {
   const sim::Scenario& scenario = file.scenario;
   explain::Explanation explanation;
@@ -62,9 +79,8 @@ explain::Explanation explanation_of(const config::CellFile& file) {
 
   for (int i = 0; i < std::ssize(scenario.ues); ++i)
     add_kind(explanation, scenario.cells, scenario.ues[i].settings.profile, i);
-  if (scenario.ues.empty()) {
-    for (const lte::UeProfile& profile : config::typical_profiles(scenario.cells))
-      add_kind(explanation, scenario.cells, profile, {});
+  if (scenario.ues.empty() || !scenario.core.subscribers.empty()) {
+    for (const lte::UeProfile& profile : visitors(scenario)) add_kind(explanation, scenario.cells, profile, {});
   }
   explanation.pucch = explain::pucch_map(scenario.cells[0], scenario.mac.sized_population(), explanation.kinds);
   explanation.prach_prbs = explain::prach_prbs_of(scenario.cells[0]);

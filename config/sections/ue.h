@@ -32,9 +32,6 @@ bool allows_ack_mode(const lte::UeProfile& ue, std::span<const lte::Cell> cells)
 
 /// Whether a UE of this category can take the largest block of 256QAM.
 bool takes_qam256(int category);
-/// What `auto` makes of a legacy UE, and of a release 12 one that uses all that these cells offer: first
-/// without their extensions, then with.
-std::vector<lte::UeProfile> typical_profiles(std::span<const lte::Cell> cells);
 /// P_A, which a decode case has too.
 Type<float> pdsch_power_offset();
 

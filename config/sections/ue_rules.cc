@@ -115,13 +115,10 @@ void check_references(const Rules& rules, const UeProfile& ue, const lte::Connec
   }
 }
 
-AckMode auto_ack_mode(const lte::Connection& connection) {
-  if (fault_of(AckMode::multiplexing, connection).empty()) return AckMode::multiplexing;
-  return connection.profile.release == 8 ? AckMode::bundling : AckMode::format3;
-}
-
 void settle_ack_mode(const Rules& rules, UeProfile& ue, const lte::Connection& connection) {
-  rules.fill(ue.ack_mode, auto_ack_mode(connection));
+  if (!fault_of(AckMode::multiplexing, connection).empty()) {
+    rules.fill(ue.ack_mode, ue.release == 8 ? AckMode::bundling : AckMode::format3);
+  }
   rules.require(
       ue.ack_mode, [&] { return fault_of(ue.ack_mode, connection).empty(); },
       fault_of(ue.ack_mode, connection));
@@ -153,20 +150,6 @@ bool allows_ack_mode(const UeProfile& ue, Cells cells) {
 
 bool takes_qam256(int category) {
   return lte::max_dl_block_bits({.category = category, .dl_qam256 = true}, 1) >= 8 * lte::kMaxBlockBytes;
-}
-
-std::vector<UeProfile> typical_profiles(Cells cells) {
-  UeProfile full{.extensions = false};
-  for (int carrier = 1; carrier < std::ssize(cells); ++carrier) {
-    full.carriers.push_back(carrier);
-    if (full.carriers.size() > 2 && has_timing_of_5(lte::connection_of(cells, {full})))
-      full.carriers.pop_back();
-  }
-  full.epdcch = any_carrier(full, cells, [](const lte::Cell& cell) { return cell.epdcch.has_value(); });
-  std::vector<UeProfile> profiles = {{.release = 8}, full, full};
-  profiles.back().extensions = true;
-  for (UeProfile& profile : profiles) profile.ack_mode = auto_ack_mode(lte::connection_of(cells, {profile}));
-  return profiles;
 }
 
 void settle_ue(Rules& rules, UeEntry& entry, Cells cells) {

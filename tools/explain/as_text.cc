@@ -256,7 +256,7 @@ std::string as_text(const Explanation& explanation) {
   }
   for (const Kind& kind : explanation.kinds) {
     page.part(kind.ues.empty()
-                  ? kind.name
+                  ? "A UE of " + kind.name
                   : format("UE{} {}: {}", kind.ues.size() > 1 ? "s" : "", ranges(kind.ues), kind.name));
     write_acks(page, kind);
     for (const Serving& serving : kind.carriers) write_uplink(page, serving, kind.carriers.size() > 1);

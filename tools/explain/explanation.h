@@ -117,7 +117,7 @@ struct Serving {
 /// UEs that are alike in all that is explained.
 struct Kind {
   std::string name{};
-  Numbers ues{};  ///< None for a kind that stands in for the UEs that a file lacks.
+  Numbers ues{};  ///< The software UEs of this kind.
   lte::UeProfile profile{};
   std::vector<AckSubframe> acks{};
   std::string ack_clause{};
