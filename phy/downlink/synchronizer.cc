@@ -13,6 +13,9 @@ namespace {
 /// In subframes. Half a frame of search and a whole one of waiting for the PBCH fit in what is kept.
 constexpr int kKeptSubframes = 20;
 constexpr int kHistorySubframes = 30;
+/// Over a longer gap, a small error in the drift adds up to a timing that the pilots cannot tell from the right
+/// one.
+constexpr int kLongestGap = 50;
 /// Each failure at the PBCH makes it easier for another cell to take a sighted one's place.
 constexpr float kScoreDecay = 0.8F;
 /// So often the MIB is read again, to notice an eNB that has restarted on the same timing.
@@ -87,7 +90,8 @@ struct Synchronizer::Parts {
 void Synchronizer::Parts::push(int64_t time, const DownlinkSamples& samples) {
   assert(std::ssize(samples[0]) <= subframe_samples);
   if (time != history.end()) {
-    const bool keeps_lock = locked && time > history.end();
+    const bool keeps_lock =
+        locked && time > history.end() && time - history.end() <= kLongestGap * subframe_samples;
     history.restart(time);
     if (!keeps_lock) restart_search();
   }

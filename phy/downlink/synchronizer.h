@@ -43,7 +43,7 @@ class Synchronizer {
   ~Synchronizer();
 
   /// Adds at most one subframe's worth of samples, the first of which has the number `time`. Time may skip
-  /// forward: the lock is kept, and subframes that the gap touches are left out.
+  /// forward: subframes that the gap touches are left out, and after more than 50 ms the cell is sought anew.
   void push(int64_t time, const DownlinkSamples& samples);
 
   /// The next subframe that is complete, uplink ones included. Its samples last until the next call of either

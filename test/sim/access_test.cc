@@ -107,6 +107,18 @@ TEST(Access, UesThatComeAndGoLeaveNothingBehind) {
   }
 }
 
+TEST(Access, AUeFindsItsTimingAgainAfterALongAbsence) {
+  Lab lab(R"(
+    cells: [{bandwidth_mhz: 1.4}]
+    ues:
+      - count: 3
+        channel: {model: epa, snr_db: 18, doppler_hz: 10}
+        traffic: {dl: none}
+        presence: {stay_ms: 30, absence_ms: 1500})");
+  const sim::Summary summary = lab.run(7500);
+  for (const sim::UeSummary& ue : summary.ues) EXPECT_EQ(ue.at_enb.connections, 5);
+}
+
 TEST(Access, AUeThatFallsSilentIsReleased) {
   Lab lab(kAccessCell, {"mac.link_timeout_ms=200", "ues.0.presence={stay_ms: 100, goodbye: false}",
                         "ues.0.traffic.dl=full"});
