@@ -61,6 +61,11 @@ foreach(script ${scripts})
   set_tests_properties(${name} PROPERTIES ENVIRONMENT EBB=$<TARGET_FILE:ebb>)
 endforeach()
 
+# The command, with a mistake that the eNB and its UEs share.
+add_executable(ebb_mistaken tools/late_msg3.cc $<TARGET_OBJECTS:ebb>)
+target_link_libraries(ebb_mistaken PRIVATE "$<LINK_LIBRARY:WHOLE_ARCHIVE,ebb_tools>" spdlog::spdlog)
+target_link_options(ebb_mistaken PRIVATE LINKER:--wrap=_ZN3ebb3lte8msg3_ttiENS0_7PatternENS0_3TtiEb)
+
 # Recordings made elsewhere, which lie beside the checkout.
 add_test(NAME vectors COMMAND sh -c [[test -f "$1" || exit 77; exec "$0" "$@"]]
          ${PYTHON} ${PROJECT_SOURCE_DIR}/../shared/vectors/check $<TARGET_FILE:ebb>)

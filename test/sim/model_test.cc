@@ -237,6 +237,24 @@ TEST(ModelCell, OneSeedGivesOneResultOnAnyThreads) {
   }
 }
 
+TEST(ModelCell, BlocksThatFindNoRoomAreWithdrawnAndTheCountsAgree) {
+  const Summary summary = run(R"(
+    cells: [{bandwidth_mhz: 1.4}]
+    mac: {link_timeout_ms: 100000}
+    ues: [{drx: {cycle_ms: 320, inactivity: 1, retransmission: 1}, loss: {dci: 0.3}}])",
+                              2000);
+  EXPECT_GT(summary.mac.dl.withdrawn, 10);
+}
+
+TEST(ModelCell, NoSpsBlockIsExpectedBeforeItsActivationFindsRoom) {
+  const Summary summary = run(R"(
+    cells: [{bandwidth_mhz: 3}]
+    ues: [{count: 6, ul_sps: {bytes: 16}, channel: {snr_db: 3}, traffic: {ul: {files_per_s: 10, file_kb: 0.01}}}])",
+                              2000);
+  EXPECT_GT(summary.mac.blocked_dcis, 0);
+  for (const UeSummary& ue : summary.ues) EXPECT_GT(ue.ul.received.files, 0);
+}
+
 TEST(ModelCell, AUePastTheLimitIsTurnedAwayAndCounted) {
   const Summary summary = run("{mac: {max_ues: 20}, cells: [{}], ues: [{count: 23}]}", 900);
   EXPECT_EQ(summary.mac.ues, 20);

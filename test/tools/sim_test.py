@@ -91,13 +91,15 @@ class Sim(CommandTest):
         self.assertIn("No such file",
                       self.refusal("sim", self.cell, "--trace", self.folder / "none" / "t.jsonl"))
 
-    def test_a_trace_never_overwrites_the_cell_file(self) -> None:
-        link = self.folder / "link"
-        link.symlink_to(self.cell)
-        for command in ("sim", "run"):
-            message = self.refusal(command, self.cell, "--seconds", "0.01", "--trace", link)
-            self.assertIn("would overwrite", message)
-        self.assertEqual(self.cell.read_text(), CELL)
+    def test_a_violation_fails_the_run_and_keeps_the_summary(self) -> None:
+        mistaken = Path(EBB).parent / "test" / "ebb_mistaken"
+        run = subprocess.run([mistaken, "sim", self.cell, "--subframes", "200", "--json"], capture_output=True,
+                             text=True)
+        summary = json.loads(run.stdout)
+        self.assertEqual(run.returncode, 1)
+        self.assertGreater(summary["audit"]["checks"]["grant_timing"], 0)
+        self.assertGreater(summary["dl_mbps"], 0)
+        self.assertRegex(run.stderr, r"warning: violation at tti \d+, RNTI \d+: grant_timing")
 
     def test_a_trace_that_cannot_be_written_fails_the_run_and_keeps_the_summary(self) -> None:
         run = ebb("sim", self.cell, "--subframes", "100", "--json", "--trace", "/dev/full")

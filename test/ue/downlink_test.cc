@@ -49,6 +49,17 @@ TEST_F(Downlink, BlockIsCombinedUntilItDecodesAndDeliveredOnce) {
   expect_pucch(124, PucchFormat::f1a, 24, Bits(1, 1));
 }
 
+TEST_F(Downlink, BlockIsNotDeliveredAgainAfterTheTimingHasLapsed) {
+  use_fdd();
+  resources.time_alignment_ms = 500;
+  connect();
+  for (const int time : {100, 600}) pdcch(time, assignment(2, true));
+  run_to(610);
+  EXPECT_THAT(deliveries, ElementsAre(100));
+  EXPECT_THAT(pucch_times(), ElementsAre(104));
+  EXPECT_EQ(ue->stats().dl_duplicates, 1);
+}
+
 TEST_F(Downlink, FirstAssignmentToTheCRntiIsNewWhateverMsg4sNdi) {
   connect();
   pdcch(100, assignment(0, false));
