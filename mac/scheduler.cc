@@ -135,7 +135,7 @@ void Scheduler::tend_ues() {
       if (now_ >= ue.deadline) ues_.destroy(ue);
     } else if (ue.release) {
       retire(ue, *ue.release);
-    } else if (!ue.is_connected() && now_ >= ue.deadline) {
+    } else if (!ue.is_connected() && now_ >= ue.deadline && !ue.primary().dl_harq.is_awaiting()) {
       retire(ue, ReleaseCause::setup_failed);
     } else if (ue.is_connected() && ue.alignment.is_aligned(now_) &&
                now_ - ue.last_heard > settings_.link_timeout_ms) {
