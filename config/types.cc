@@ -79,6 +79,7 @@ Node write_word(const std::string& word) { return to_number(word) ? plain_node(w
 
 void read_secret(const Node& node, std::span<uint8_t> bytes) {
   if (!node.is_scalar()) throw BadValue{"this is not a single value"};
+  if (node.is("(secret)")) throw BadValue{"`ebb check --json` left the key out; put it back"};
   std::string digits = lower_case(node.value);
   if (digits.starts_with("0x")) digits.erase(0, 2);
   std::erase_if(digits, [](char c) { return c == ' ' || c == ':' || c == '-'; });

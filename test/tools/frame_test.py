@@ -39,7 +39,7 @@ class Check(CommandTest):
             with self.subTest(example.name):
                 run = ebb("check", example, "--json")
                 self.assertEqual((run.returncode, run.stderr), (0, ""))
-                again = self.file("again.json", run.stdout)
+                again = self.file("again.json", run.stdout.replace("(secret)", "f" * 32))
                 self.assertEqual(self.output("check", again, "--json"), run.stdout)
 
     def test_json_has_the_shape_of_the_file(self) -> None:
