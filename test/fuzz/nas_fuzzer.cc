@@ -23,7 +23,7 @@ Enum pick(Input& input) {
 Bytes first_message(Input& input, NasPhone& phone) {
   const Opening opening = pick<Opening>(input);
   const int flags = input.byte();
-  const Bytes bytes = input.chunk();
+  Bytes bytes = input.chunk();
   switch (opening) {
     case Opening::protected_bytes:
       return phone.protect(bytes);
