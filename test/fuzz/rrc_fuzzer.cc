@@ -35,7 +35,7 @@ Bytes reconfiguration_for(const rrc::Capabilities& capabilities) {
   require(lte::ue_category(config.profile.category).has_value(), "the MAC knows the category");
   config.resources.more_csi.resize(lte::connection_of(kCells, config).streams.size() - 1);
   const auto message = rrc::reconfiguration(kCells, {}, config, {});
-  const Bytes bytes = message ? bytes_of(rrc::write_dl_dcch, *message) : Bytes{};
+  Bytes bytes = message ? bytes_of(rrc::write_dl_dcch, *message) : Bytes{};
   require(!bytes.empty(), "whatever a UE is given can be signalled");
   return bytes;
 }

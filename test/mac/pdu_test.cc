@@ -92,7 +92,7 @@ TEST(Pdu, ReadsMsg4) {
             (Elements{{lcid::kContentionResolution, {1, 2, 3, 4, 5, 6}}, {lcid::kCcch, {7, 8}}}));
 }
 
-// TS 36.321 Figure 6.1.3.6a-2. The primary's is real, cell 1 has none, cell 2's is virtual and cell 3's is real.
+// TS 36.321 Figure 6.1.3.6a-2. Cells 0 and 3 have a real figure, 1 has none, and 2 a virtual one.
 TEST(Pdu, ReadsAnExtendedHeadroomReport) {
   const Bytes block = {0x39, 0x06, 0x03, 0x0C, 0x21, 0x35, 0x7F, 0x85, 0x35, 9};
   PduReader reader(Direction::uplink, block);

@@ -35,7 +35,7 @@ Bytes reconfigured(const std::vector<lte::Cell>& cells, const lte::UeProfile& pr
   Reconfiguration message = reconfiguration(cells, {}, {profile, numbered_resources()}, drb).value();
   message.transaction = 3;
   message.nas = kDownlinkNas;
-  const Bytes bytes = written(write_dl_dcch, message);
+  Bytes bytes = written(write_dl_dcch, message);
   EXPECT_EQ(written(write_dl_dcch, read_dl_dcch(bytes, cells[0]).value()), bytes);
   return bytes;
 }
@@ -66,6 +66,7 @@ TEST(Messages, TsharkReadsEachAsItWasMeant) {
       {ul_dcch, written(write_ul_dcch, SecurityModeFailure{2})},
       {ul_dcch, written(write_ul_dcch, ReconfigurationComplete{3})},
   });
+  // NOLINTBEGIN(bugprone-suspicious-missing-comma)
   const std::vector<std::string> expected = {
       "mmec=01,02 m_TMSI=c0:ff:ee:00,00:00:00:07 cn_Domain=ps,ps",
       "c1=rrcConnectionSetup,rrcConnectionSetup-r8 srb_Identity=1 rlc_Config=defaultValue maxHARQ_Tx=n28 "
@@ -94,6 +95,7 @@ TEST(Messages, TsharkReadsEachAsItWasMeant) {
       "c1=securityModeComplete rrc_TransactionIdentifier=1",
       "c1=securityModeFailure rrc_TransactionIdentifier=2",
       "c1=rrcConnectionReconfigurationComplete rrc_TransactionIdentifier=3"};
+  // NOLINTEND(bugprone-suspicious-missing-comma)
   ASSERT_EQ(packets.size(), expected.size());
   for (size_t i = 0; i < packets.size(); ++i) expect_fields(packets[i], expected[i]);
 }

@@ -42,7 +42,7 @@ inline void expect_fields(const test::Dissection& packet, const std::string& exp
                : is_named                 ? field.text.substr(colon + 2, field.text.rfind(" (") - colon - 2)
                                           : field.value;
     }
-    EXPECT_EQ(name + "=" + found, word);
+    EXPECT_EQ(found, word.substr(name.size() + 1)) << name;
   }
 }
 
