@@ -15,7 +15,7 @@ A cell file is YAML. Every key has a default, so `cells: [{{}}]` is a working ce
 
 ```sh
 ebb check cell.yaml            # says what is wrong, or what the cell is
-ebb check cell.yaml --json     # every default and `auto` filled in; itself a cell file
+ebb check cell.yaml --json     # every default and `auto` filled in; a cell file itself, but for SIM keys
 ebb sim cell.yaml --set cells.0.tdd.config=2 --set 'ues.0.traffic={{dl: {{mbps: 5}}}}'
 ```
 

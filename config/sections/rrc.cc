@@ -7,12 +7,21 @@
 namespace ebb::config {
 namespace {
 
+/// A switch, kept as the release that a UE is run by.
+Type<int> release_with_eimta() {
+  const Type<bool> flag = boolean();
+  return {.accepted = flag.accepted,
+          .read = [flag](const Node& node) { return flag.read(node) ? 12 : 11; },
+          .write = [flag](const int& release) { return flag.write(release == 12); },
+          .values = flag.values,
+          .schema = flag.schema};
+}
+
 void declare_offer(Key& key, lte::UeProfile& offer) {
   key.automatic("transmission_mode", offer.transmission_mode, whole(1, 4), "auto is 3 with two ports, else 1.");
   key.value("ack_mode", offer.ack_mode, ack_modes(),
             "Where the standard does not allow it for a UE, it gets multiplexing, or else format3.");
-  key.value("eimta", offer.release, one_of<int>({{"false", 11}, {"true", 12}}),
-            "UEs follow an adaptive cell's pattern.");
+  key.value("eimta", offer.release, release_with_eimta(), "UEs follow an adaptive cell's pattern.");
   key.automatic("control", offer.epdcch, one_of<bool>({{"pdcch", false}, {"epdcch", true}}),
                 "Where a UE looks for its own DCIs. auto is epdcch if a cell has one.");
   key.automatic("carriers", offer.carriers,
@@ -71,6 +80,8 @@ void settle_rrc(Rules& rules, upper::Settings& settings, std::span<const lte::Ce
   while (all.size() < std::ssize(cells)) all.push_back(all.size());
   rules.fill(offer.carriers, all);
   check_carrier_list(rules, offer, cells);
+
+  check_drx(rules, offer, cells[0]);
 
   const bool two_ports = cells[0].ports == 2;
   rules.fill(offer.transmission_mode, two_ports ? 3 : 1);

@@ -28,6 +28,7 @@ void settle_ue(Rules& rules, UeEntry& entry, std::span<const lte::Cell> cells);
 Type<lte::AckMode> ack_modes();
 void declare_drx_and_sps(Key& key, lte::UeProfile& ue);
 void check_carrier_list(Rules& rules, lte::UeProfile& ue, std::span<const lte::Cell> cells);
+void check_drx(Rules& rules, const lte::UeProfile& ue, const lte::Cell& primary);
 bool allows_ack_mode(const lte::UeProfile& ue, std::span<const lte::Cell> cells);
 
 /// Whether a UE of this category can take the largest block of 256QAM.

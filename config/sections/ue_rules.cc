@@ -144,6 +144,18 @@ void check_carrier_list(Rules& rules, UeProfile& ue, Cells cells) {
     rules.warn(ue.cross_carrier, "this has no effect with one carrier");
 }
 
+void check_drx(Rules& rules, const UeProfile& ue, const lte::Cell& primary) {
+  // Counted in the subframes that have a PDCCH, from the frame's start and from one grant to the next.
+  constexpr int kToGrant = 8;
+  constexpr int kBetweenGrants = 9;
+  if (!ue.drx || primary.pattern() != lte::Pattern(5)) return;
+  if (ue.drx->on_duration >= kToGrant || ue.drx->inactivity >= kBetweenGrants) return;
+  rules.warn(
+      ue.drx,
+      "configuration 5 grants the uplink only in subframe 8, when this UE is asleep unless it has just asked. "
+      "Its uplink will crawl without an on_duration of 8 or an inactivity of 10");
+}
+
 bool allows_ack_mode(const UeProfile& ue, Cells cells) {
   return fault_of(ue.ack_mode, lte::connection_of(cells, {.profile = ue})).empty();
 }
@@ -162,6 +174,7 @@ void settle_ue(Rules& rules, UeEntry& entry, Cells cells) {
   const lte::Connection connection = lte::connection_of(cells, {.profile = ue});
   check_references(rules, ue, connection);
   settle_ack_mode(rules, ue, connection);
+  check_drx(rules, ue, cells[0]);
   settle_traffic(rules, entry.traffic, ue, settings.traffic);
   if (settings.presence.absence_ms && !settings.presence.stay_ms) {
     rules.warn(settings.presence.absence_ms, "this has no effect without stay_ms");
