@@ -17,9 +17,7 @@ namespace {
 /// One subframe in flight.
 struct Slot {
   Slot(const lte::Cell& cell, const ControlLayout& layout, const EpdcchLayout& epdcch_layout)
-      : control(cell, layout),
-        epdcch(cell, epdcch_layout),
-        modulators(cell.ports, OfdmModulator(cell, Link::downlink)) {
+      : control(cell, layout), epdcch(cell, epdcch_layout) {
     for (int port = 0; port < cell.ports; ++port) grids[port] = Grid(cell);
   }
 
@@ -31,7 +29,6 @@ struct Slot {
   PerPort<Grid> grids;
   ControlEncoder control;
   EpdcchEncoder epdcch;
-  std::vector<OfdmModulator> modulators;
 };
 
 /// The PRBs of one symbol that the stages before have written.
@@ -81,6 +78,7 @@ struct DownlinkTransmitter::Parts {
   lte::Cell cell;
   ControlLayout layout{cell};
   EpdcchLayout epdcch_layout{cell};
+  OfdmModulator modulator{cell, Link::downlink};
   SyncSequence pss = pss_sequence(cell.pci % kSectors);
   std::array<SyncSequence, 2> sss = {sss_sequence(cell.pci, 0), sss_sequence(cell.pci, 1)};
   std::vector<Slot> slots{};
@@ -164,7 +162,7 @@ void DownlinkTransmitter::modulate(int slot, int port, std::span<Complex> sample
       set_zero(samples.subspan(start, symbol_start(cell, symbol + 1) - start));
       continue;
     }
-    state.modulators[port].modulate_symbol(grid.row(symbol), symbol, samples);
+    parts_->modulator.modulate_symbol(grid.row(symbol), symbol, samples);
   }
 }
 

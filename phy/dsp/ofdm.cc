@@ -24,6 +24,17 @@ std::span<const Complex> symbol_after(const lte::Cell& cell, int symbol, std::sp
   return rest.first(std::min<size_t>(rest.size(), cell.fft_size() + prefix_samples(cell, symbol + 1)));
 }
 
+/// From the subcarriers, lowest first, to a symbol's body. The uplink's half subcarrier is still to be added.
+RadixFft::Shape modulation(const lte::Cell& cell, Link link) {
+  const int half = cell.subcarriers() / 2;
+  return {.size = cell.fft_size(),
+          .sign = 1,
+          .gain = unit_gain(cell.fft_size()),
+          .first_input = -half,
+          .inputs = 2 * half,
+          .gap = link == Link::downlink ? half : 2 * half};
+}
+
 /// From a window that opens `advance` samples early to the subcarriers, lowest first and with the downlink's
 /// DC.
 RadixFft::Shape demodulation(const lte::Cell& cell, Link link, int advance) {
@@ -54,23 +65,19 @@ int symbol_start(const lte::Cell& cell, int symbol) {
 OfdmModulator::OfdmModulator(const lte::Cell& cell, Link link)
     : cell_(cell),
       link_(link),
-      ifft_(&RadixFft::of({.size = cell.fft_size(), .sign = 1, .gain = unit_gain(cell.fft_size())})),
-      bins_(cell.fft_size()),
+      ifft_(&RadixFft::of(modulation(cell, link))),
       half_shift_(half_shift(link == Link::uplink ? cell.fft_size() : 0)) {}
 
-void OfdmModulator::modulate(const Grid& grid, std::span<Complex> subframe) {
+void OfdmModulator::modulate(const Grid& grid, std::span<Complex> subframe) const {
   for (int symbol = 0; symbol < cell_.symbols(); ++symbol) modulate_symbol(grid.row(symbol), symbol, subframe);
 }
 
-void OfdmModulator::modulate_symbol(std::span<const Complex> row, int symbol, std::span<Complex> subframe) {
+void OfdmModulator::modulate_symbol(std::span<const Complex> row, int symbol,
+                                    std::span<Complex> subframe) const {
   assert(std::ssize(row) == cell_.subcarriers() && std::ssize(subframe) >= symbol_start(cell_, symbol + 1));
-  const int half = cell_.subcarriers() / 2;
-  std::copy_n(row.begin(), half, bins_.end() - half);
-  std::copy_n(row.begin() + half, half, bins_.begin() + (link_ == Link::downlink ? 1 : 0));
-
   const int prefix = prefix_samples(cell_, symbol);
-  const std::span body = subframe.subspan(symbol_start(cell_, symbol) + prefix, bins_.size());
-  (*ifft_)(bins_.data(), body.data(), {symbol_after(cell_, symbol, subframe)});
+  const std::span body = subframe.subspan(symbol_start(cell_, symbol) + prefix, cell_.fft_size());
+  (*ifft_)(row.data(), body.data(), {symbol_after(cell_, symbol, subframe)});
   if (link_ == Link::uplink) multiply(body, half_shift_.data(), body.data());
   // Half a subcarrier turns by half a turn over the symbol.
   scale(body.last(prefix), link_ == Link::uplink ? -1 : 1, body.data() - prefix);

@@ -18,21 +18,20 @@ int prefix_samples(const lte::Cell& cell, int symbol);
 /// Where in the subframe a symbol's cyclic prefix starts. `symbol` may be one past the last.
 int symbol_start(const lte::Cell& cell, int symbol);
 
-/// Grid to samples, at unit gain. It has scratch memory, so each thread needs its own.
+/// Grid to samples, at unit gain.
 class OfdmModulator {
  public:
   OfdmModulator(const lte::Cell& cell, Link link);
 
   /// Writes a whole subframe of samples.
-  void modulate(const Grid& grid, std::span<Complex> subframe);
+  void modulate(const Grid& grid, std::span<Complex> subframe) const;
   /// Writes one symbol to its place in `subframe`.
-  void modulate_symbol(std::span<const Complex> row, int symbol, std::span<Complex> subframe);
+  void modulate_symbol(std::span<const Complex> row, int symbol, std::span<Complex> subframe) const;
 
  private:
   lte::Cell cell_;
   Link link_;
   const RadixFft* ifft_;
-  AlignedVector<Complex> bins_;
   AlignedVector<Complex> half_shift_;
 };
 

@@ -40,6 +40,41 @@ class Prefetcher {
   std::span<const Complex> later_;
 };
 
+/// Finds vectors in an input that has a gap, and zeros after it, without copying more than its edges.
+class SparseInput {
+ public:
+  SparseInput(const RadixFft::Shape& shape, const Complex* in)
+      : in_(in), before_gap_(shape.gap - kReach), before_end_(shape.inputs + 1 - kReach) {
+    const auto at = [&](ptrdiff_t n) { return n < shape.gap ? in[n] : in[n - 1]; };
+    for (ptrdiff_t i = 0; i < 2 * kReach; ++i) {
+      if (i != kReach && before_gap_ + i <= shape.inputs) gap_[i] = at(before_gap_ + i);
+      if (i < kReach && before_end_ + i != shape.gap) end_[i] = at(before_end_ + i);
+    }
+  }
+
+  HWY_INLINE const Complex* operator()(ptrdiff_t n) const {
+    if (n <= before_gap_) return in_ + n;
+    if (n > before_end_) return &end_[std::min(n - before_end_, kReach)];
+    return n <= before_gap_ + kReach ? &gap_[n - before_gap_] : in_ + n - 1;
+  }
+
+ private:
+  static constexpr ptrdiff_t kReach = RadixFft::kMaxWidth;
+
+  const Complex* in_;
+  ptrdiff_t before_gap_;
+  ptrdiff_t before_end_;
+  std::array<Complex, 2 * kReach> gap_{};
+  std::array<Complex, 2 * kReach> end_{};
+};
+
+struct WholeInput {
+  WholeInput(const RadixFft::Shape& /*shape*/, const Complex* in) : in(in) {}
+  HWY_INLINE const Complex* operator()(ptrdiff_t n) const { return in + n; }
+
+  const Complex* in;
+};
+
 /// The passes of a transform with rows of kWidth numbers.
 template <int kWidth>
 struct Passes {
@@ -52,10 +87,11 @@ struct Passes {
     return splat(d, {-1, 1}) * Set(d, static_cast<float>(plan.shape.sign));
   }
 
-  template <bool kTurnsParts>
+  template <class Input, bool kTurnsParts>
   static HWY_NOINLINE void first(const Plan& plan, const Complex* HWY_RESTRICT in, Complex* HWY_RESTRICT work,
                                  Prefetcher& ahead) {
     const V j = quarter_turn(plan);
+    const Input input(plan.shape, in);
     const ptrdiff_t rows = plan.rows;
     const Complex* twiddles = plan.first_twiddles.data();
     for (ptrdiff_t next = 0; next < rows; next += kWidth, twiddles += kWidth * kWidth) {
@@ -65,7 +101,7 @@ struct Passes {
         V x[kWidth];
 #pragma GCC unroll 8
         for (int i = 0; i < kWidth; ++i) {
-          x[i] = load(d, in + row + i * rows);
+          x[i] = load(d, input(row + i * rows));
           if (kTurnsParts && i > 0) x[i] = times(x[i], plan.part_turns[i]);
         }
         butterfly(x, j);
@@ -142,7 +178,10 @@ struct Passes {
     alignas(kAlignment) float storage[2 * RadixFft::kMaxSize];
     auto* const work = reinterpret_cast<Complex*>(storage);
     Prefetcher prefetcher(ahead);
-    (plan.shape.first_output != 0 ? first<true> : first<false>)(plan, in, work, prefetcher);
+    const auto first_pass = plan.shape.inputs < plan.shape.size ? first<SparseInput, false>
+                            : plan.shape.first_output != 0      ? first<WholeInput, true>
+                                                                : first<WholeInput, false>;
+    first_pass(plan, in, work, prefetcher);
     const Complex* twiddles = plan.twiddles.data();
     int length = plan.rows;
     for (const int radix : std::span(plan.radices.begin(), plan.radices.end() - 1)) {

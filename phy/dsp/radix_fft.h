@@ -30,6 +30,10 @@ class RadixFft {
     int first_input = 0;
     double first_output = 0;
     int outputs = size;  ///< Only so many are written, rounded up to a whole row.
+    /// Only so many are read, and zeros follow. With fewer than `size`, first_output must be 0, and there may
+    /// be a gap: one more zero that comes before this input, at least a row from the start.
+    int inputs = size;
+    int gap = inputs;
 
     auto operator<=>(const Shape&) const = default;
   };

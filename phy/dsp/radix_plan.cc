@@ -50,7 +50,8 @@ const RadixFft& RadixFft::of(const Shape& shape) {
 }
 
 RadixFft::RadixFft(const Shape& shape) : plan_{shape} {
-  assert(has_size(shape.size));
+  assert(has_size(shape.size) && shape.gap >= kMaxWidth && shape.gap <= shape.inputs);
+  assert(shape.inputs < shape.size ? shape.first_output == 0 : shape.gap == shape.size);
   const int width = plan_.width = shape.size % kMaxWidth == 0 && shape.size >= kMaxWidth * kMaxWidth ? 8 : 4;
   const int rows = plan_.rows = shape.size / width;
   const auto twiddle = [&](int input, double output, int size) {

@@ -104,10 +104,13 @@ TEST(Fft, IsTheUnscaledTransformOfAnySize) {
 /// Checks some outputs against the sum that defines them, and that nothing is written after the last row.
 void expect_shape(const RadixFft::Shape& shape) {
   constexpr Complex kUntouched{7, 7};
-  const auto in = scattered(shape.size, 0.173);
+  const auto given = scattered(shape.inputs, 0.173);
+  std::vector<Complex> in(given.begin(), given.end());
+  in.insert(in.begin() + shape.gap, 0);
+  in.resize(shape.size);
   std::vector<Complex> out(shape.size + 2 * RadixFft::kMaxWidth, kUntouched);
-  RadixFft::of(shape)(in.data(), &out[1]);
-  for (int k = shape.outputs - 1; k >= 0; k -= 1 + shape.size / 50) {
+  RadixFft::of(shape)(std::vector(given.begin(), given.end()).data(), &out[1]);
+  for (int k = shape.outputs - 1; k >= 0; k -= 1 + shape.size / 20) {
     std::complex<double> sum;
     const double frequency = shape.sign * (k + shape.first_output) / shape.size;
     for (int n = 0; n < shape.size; ++n) sum += in[n] * phasor((n + shape.first_input) * frequency);
@@ -126,6 +129,9 @@ TEST(RadixFft, FollowsItsDefinitionAtEverySize) {
       const int sign = size % 3 == 0 ? 1 : -1;
       expect_shape({.size = size, .sign = sign});
       expect_shape({size, -sign, 0.5F, size % 23 - 11, 0.5 - size % 101, 3 * size / 5});
+      const int inputs = size - 1 - size / 3;
+      for (const int gap : {RadixFft::kMaxWidth, inputs - 2, inputs})
+        expect_shape({.size = size, .sign = sign, .first_input = -gap, .inputs = inputs, .gap = gap});
     }
   });
 }
