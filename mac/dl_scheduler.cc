@@ -106,7 +106,7 @@ bool DlScheduler::wish_fixed(Candidate candidate) {
   return true;
 }
 
-void DlScheduler::offer_new_data(Candidate candidate) {
+void DlScheduler::offer_new_data(const Candidate& candidate) {
   const Ue& ue = *candidate.ue;
   const DlLink& dl = candidate.link->dl[candidate.link->measured_set(candidate.opening.set)];
   float efficiency = dl.efficiency();
@@ -117,12 +117,12 @@ void DlScheduler::offer_new_data(Candidate candidate) {
     efficiency = static_cast<float>(bits * dl.rank()) / (10 * 150);
   }
   const int most_bits = dl.rank() * lte::max_dl_block_bits(ue.profile(), dl.rank());
-  candidate.claim = {.service = ue.dl_service,
-                     .bits = kHeadroom * static_cast<float>(std::min(8 * ue.dl_unclaimed_bytes, most_bits)),
-                     .urgent_bits = kHeadroom * static_cast<float>(8 * ue.dl_owed_bytes),
-                     .rate = efficiency * elements_per_prb_[candidate.opening.dwpts ? 1 : 0]};
-  if (context_.settings.frequency_selective) candidate.claim.gain = dl.gain(carrier_.now);
-  shortlist_.offer(context_.policy, candidate);
+  Claim claim{.service = ue.dl_service,
+              .bits = kHeadroom * static_cast<float>(std::min(8 * ue.dl_unclaimed_bytes, most_bits)),
+              .urgent_bits = kHeadroom * static_cast<float>(8 * ue.dl_owed_bytes),
+              .rate = efficiency * elements_per_prb_[candidate.opening.dwpts ? 1 : 0]};
+  if (context_.settings.frequency_selective) claim.gain = dl.gain(carrier_.now);
+  shortlist_.offer(context_.policy, candidate, claim);
 }
 
 void DlScheduler::share_among_chosen(Rbgs free) const {

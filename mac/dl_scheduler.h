@@ -28,7 +28,7 @@ class DlScheduler {
   void consider(Ue& ue);
   /// For a block whose size is set: a retransmission, or Msg4.
   bool wish_fixed(Candidate candidate);
-  void offer_new_data(Candidate candidate);
+  void offer_new_data(const Candidate& candidate);
   void share_among_chosen(Rbgs free) const;
   DlFormat format_of(const Candidate& candidate, int cfi) const;
   Wish wish_of(const Candidate& candidate, int place) const;

@@ -105,7 +105,12 @@ void share(const Policy& policy, int cell_prbs, Rbgs free, float memory, std::sp
     free &= ~(Rbgs{1} << rbg);
     if (free == 0) return;
     for (int i = 0; i < count; ++i) {
-      if (bids[i].rbg == rbg) renew(i, i == winner);
+      if (bids[i].rbg != rbg) continue;
+      if (i == winner || !claims[i]->gain.empty()) {
+        renew(i, i == winner);
+      } else {
+        bids[i].rbg = std::countr_zero(free);
+      }
     }
   }
 }

@@ -1,6 +1,8 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
+#include <cstdint>
 
 #include "lte/bounded.h"
 #include "mac/share.h"
@@ -11,25 +13,26 @@ namespace ebb::mac {
 template <class Entry>
 class Shortlist {
  public:
-  void clear() {
-    entries_.clear();
-    order_.clear();
-  }
+  void clear() { order_.clear(); }
 
-  void offer(const Policy& policy, const Entry& entry) {
-    const Claim& claim = entry.claim;
-    Rank rank{claim.urgent_bits > 0, policy.weight(claim.rate, claim.service), entries_.size()};
-    if (order_.full()) {
-      if (!rank.beats(order_.back())) return;
-      rank.index = order_.back().index;
-      entries_[rank.index] = entry;
-    } else {
-      entries_.push_back(entry);
-      order_.push_back(rank);
+  /// The claim comes apart from its entry, as most are turned away and need not be copied.
+  void offer(const Policy& policy, const Entry& entry, const Claim& claim) {
+    const bool urgent = claim.urgent_bits > 0;
+    const float weight = policy.weight(claim.rate, claim.service);
+    const auto beats = [&](const Rank& other) {
+      return urgent != other.urgent ? urgent : weight > other.weight;
+    };
+    if (!order_.full()) {
+      order_.push_back({.index = static_cast<uint8_t>(order_.size())});
+    } else if (!beats(order_.back())) {
+      return;
     }
+    const uint8_t index = order_.back().index;
+    entries_[index] = entry;
+    entries_[index].claim = claim;
     int place = order_.size() - 1;
-    for (; place > 0 && rank.beats(order_[place - 1]); --place) order_[place] = order_[place - 1];
-    order_[place] = rank;
+    for (; place > 0 && beats(order_[place - 1]); --place) order_[place] = order_[place - 1];
+    order_[place] = {weight, urgent, index};
   }
 
   /// The best, in order: enough to fill `prbs` twice over, counting no UE for more than half. So a few
@@ -51,14 +54,12 @@ class Shortlist {
 
  private:
   struct Rank {
-    bool urgent = false;
     float weight = 0;
-    int index = 0;
-
-    bool beats(const Rank& other) const { return urgent != other.urgent ? urgent : weight > other.weight; }
+    bool urgent = false;
+    uint8_t index = 0;  ///< Of its entry.
   };
 
-  lte::Bounded<Entry, kMaxClaims> entries_;
+  std::array<Entry, kMaxClaims> entries_{};
   lte::Bounded<Rank, kMaxClaims> order_;
 };
 

@@ -92,7 +92,7 @@ void UlScheduler::consider(Ue& ue) {
       return;
   }
   if (process.state == UlProcess::State::failed) consider_repeat({&ue, link});
-  if (process.state == UlProcess::State::idle && ue.is_connected()) consider_new({&ue, link});
+  if (process.state == UlProcess::State::idle && ue.is_connected()) consider_new(ue, *link);
 }
 
 void UlScheduler::consider_repeat(Candidate candidate) {
@@ -106,9 +106,9 @@ void UlScheduler::consider_repeat(Candidate candidate) {
   shared_prbs_ -= process.last.prbs.count;
 }
 
-void UlScheduler::consider_new(Candidate candidate) {
-  const Ue& ue = *candidate.ue;
+void UlScheduler::consider_new(Ue& ue, Link& link) {
   if (!ue.is_awake(control_.now) || !ue.alignment.is_aligned(control_.now)) return;
+  Candidate candidate{&ue, &link};
   const bool primary = candidate.link->place == 0;
   candidate.bytes = ue.ul_backlog.bytes();
   bool requested = ue.ul_backlog.is_requested() && primary;
@@ -134,11 +134,11 @@ void UlScheduler::consider_new(Candidate candidate) {
                            : ul.efficiency(ue.profile().ul_qam64) *
                                  static_cast<float>(lte::pusch_elements(carrier_.cell, 1, false));
   const auto bits = static_cast<float>(std::min(8 * candidate.bytes, lte::max_ul_block_bits(ue.profile())));
-  candidate.claim = {.service = ue.ul_service,
-                     .bits = std::min(kUlHeadroom * bits, rate * static_cast<float>(ul.most_prbs())),
-                     .urgent_bits = static_cast<float>(8 * urgent),
-                     .rate = rate};
-  shortlist_.offer(context_.policy, candidate);
+  const Claim claim{.service = ue.ul_service,
+                    .bits = std::min(kUlHeadroom * bits, rate * static_cast<float>(ul.most_prbs())),
+                    .urgent_bits = static_cast<float>(8 * urgent),
+                    .rate = rate};
+  shortlist_.offer(context_.policy, candidate, claim);
 }
 
 bool UlScheduler::consider_report(Candidate& candidate, bool has_block) {

@@ -35,7 +35,7 @@ class UlScheduler {
   lte::PrbSet usable_prbs(lte::Tti first_unplanned) const;
   void consider(Ue& ue);
   void consider_repeat(Candidate candidate);
-  void consider_new(Candidate candidate);
+  void consider_new(Ue& ue, Link& link);
   /// Returns whether the UE needs a block for the sake of a report.
   bool consider_report(Candidate& candidate, bool has_block);
   bool may_repeat_in_place(const Candidate& repeat) const;

@@ -47,7 +47,10 @@ void answer(const lte::Cell& cell, const lte::UplinkRequest& request, lte::Uplin
   constexpr lte::LinkMeasure kPucchLink{.snr_db = 20};
   lte::CsiReport report{.cqi = {lte::kMaxCqi}};
   report.subband_cqi[0].fill(lte::kMaxCqi);
-  indication = {};
+  indication.pusch.clear();
+  indication.pucch.clear();
+  indication.srs.clear();
+  indication.blocks.clear();
   for (const lte::PuschReception& reception : request.pusch) {
     const lte::Pusch& pusch = reception.pusch;
     const lte::Bits periodic = lte::pack_periodic_cqi(1, report);
