@@ -80,7 +80,7 @@ class Ue::Life {
 
   /// A search is the costliest thing that a UE does, so one that finds no cell goes on only now and then.
   bool rests() const {
-    constexpr int kSteadySearchMs = 1000;
+    constexpr int kSteadySearchMs = 2000;
     constexpr int kSearchPeriodMs = 500;
     constexpr int kSearchMs = 60;  // Half a frame, and the four frames of a MIB after a wait for the first.
     return searching_ms_ >= kSteadySearchMs && searching_ms_ % kSearchPeriodMs >= kSearchMs;

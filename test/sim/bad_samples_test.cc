@@ -66,19 +66,21 @@ class FaultyRadio final : public radio::Radio {
 class BadSamples : public testing::TestWithParam<Garbage> {};
 
 // With PRACH, SRS, PUSCH and PUCCH formats 1 to 3. One outage is too short to lose the UEs, and one is not.
+// A UE that the eNB has dropped learns of it only when 64 scheduling requests and then random
+// access have gone unanswered.
 TEST_P(BadSamples, HarmNothingAndTheCellRecovers) {
   const Garbage* garbage = nullptr;
   std::deque<FaultyRadio> radios;
   Lab lab(R"(
-cells: [{bandwidth_mhz: 3, rx_antennas: 2, srs: on, eimta: {pattern: [1, 2]}}]
-mac: {link_timeout_ms: 100}
+cells: [{bandwidth_mhz: 3, rx_antennas: 2, srs: on, rach: {max_preambles: 3}, eimta: {pattern: [1, 2]}}]
+mac: {max_ues: 2, link_timeout_ms: 100}
 ues:
   - {ack_mode: format3, traffic: &flows {dl: {mbps: 0.5}, ul: {mbps: 0.2}}}
   - {release: 8, traffic: *flows}
 )",
           {}, {.tap = [&](radio::Radio& air) -> radio::Radio& { return radios.emplace_back(air, garbage); }});
   lab.run(150);
-  for (const auto& [outage_ms, recovery_ms] : {std::pair(30, 100), {150, 700}}) {
+  for (const auto& [outage_ms, recovery_ms] : {std::pair(30, 100), {150, 1500}}) {
     garbage = &GetParam();
     lab.run(outage_ms);
     garbage = nullptr;

@@ -25,6 +25,7 @@ class OwnClock final : public radio::Radio {
   int64_t start() override { return kOrigin; }
   radio::Reception receive(int64_t time, radio::Buffers channels) override {
     if (overflowing) return {radio::Fault::overflow, time + std::ssize(channels[0])};
+    received += std::ssize(channels[0]);
     return {air_.receive(time - kOrigin, channels).fault, time + std::ssize(channels[0])};
   }
   radio::Fault transmit(int64_t time, radio::ConstBuffers channels, radio::Burst burst) override {
@@ -38,6 +39,7 @@ class OwnClock final : public radio::Radio {
   }
 
   bool overflowing = false;
+  int64_t received = 0;
 
  private:
   radio::Radio& air_;
@@ -135,6 +137,17 @@ TEST(SamplePhy, RidesOutLostSamplesAndFindsARestartedCell) {
   bench.on_air = true;
   bench.sfn_offset = 333;
   expect_round_trip(bench.run(200));
+}
+
+TEST(SamplePhy, ALongSearchRestsAndStillFindsTheCell) {
+  EmptyCell bench({.prbs = 15}, kChannel);
+  bench.on_air = false;
+  bench.run(2100);
+  bench.ue_radio.received = 0;
+  bench.run(500);
+  EXPECT_NEAR(bench.ue_radio.received / bench.cell.samples_per_subframe(), 60, 1);
+  bench.on_air = true;
+  expect_round_trip(bench.run(600));
 }
 
 TEST(SamplePhy, SecondaryCarrierFallsIntoStepWithThePrimary) {
