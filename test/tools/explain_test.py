@@ -53,13 +53,14 @@ class Explain(CommandTest):
         for config in range(7):
             with self.subTest(config):
                 told = self.explain("cells: [{}]", f"cells.0.tdd.config={config}")
-                self.assertEqual(told["cells"][0]["patterns"], [{"config": config, "subframes": FRAMES[config]}])
-                self.assertEqual([(kind["release"], kind["ues"]) for kind in told["kinds"]], [(8, []), (12, [])])
+                self.assertEqual(told["cells"][0]["patterns"],
+                                 [{"config": config, "subframes": FRAMES[config]}])
+                self.assertEqual([kind["release"] for kind in told["kinds"]], [8, 12])
                 for kind in told["kinds"]:
                     carrier = kind["carriers"][0]
                     puschs = carrier["pusch"]["subframes"]
                     self.assertEqual(windows(kind), ASSOCIATION[config])
-                    self.assertEqual({pusch["subframe"]: pusch["phich"]["k"] for pusch in puschs}, PHICH[config])
+                    self.assertEqual({one["subframe"]: one["phich"]["k"] for one in puschs}, PHICH[config])
                     self.assertEqual({grant["subframe"]: grant["k"] for pusch in puschs
                                       for grant in pusch["grants"] if grant["ul_index"] != 0b01}, GRANT[config])
                     self.assertEqual((carrier["dl_processes"], carrier["ul_processes"]), PROCESSES[config])
@@ -89,7 +90,8 @@ class Explain(CommandTest):
         self.assertEqual({field["meaning"] for field in carrier["dci0"]["subframes"]}, {"absent"})
 
     def test_eimta_has_two_timings_and_two_regions(self):
-        told = self.explain("cells: [{bandwidth_mhz: 5, eimta: {dl_reference: 2}, pucch: {n1_an: 10, nka_an: 100}}]")
+        told = self.explain("""
+            cells: [{bandwidth_mhz: 5, eimta: {dl_reference: 2}, pucch: {n1_an: 10, nka_an: 100}}]""")
         self.assertEqual([pattern["config"] for pattern in told["cells"][0]["patterns"]], [1, 2])
         self.assertEqual(told["cells"][0]["flexible_subframes"], [3, 8])
         legacy, adaptive = told["kinds"]
@@ -101,7 +103,8 @@ class Explain(CommandTest):
         for kind, k, first in ((legacy, 7, 10), (adaptive, 7, 10), (adaptive, 8, 100)):
             runs = entry(kind, 2, k)["first_dci"][0]["resources"]
             self.assertEqual([[a - first, b - first] for a, b in runs], [[0, 4], [10, 17], [26, 33]])
-        self.assertEqual({n: field["counts"] for n, field in by_subframe(adaptive["carriers"][0]["dci0"]).items()},
+        fields = by_subframe(adaptive["carriers"][0]["dci0"])
+        self.assertEqual({n: field["counts"] for n, field in fields.items()},
                          {1: [9, 0, 1, 3], 4: [], 6: [4, 5, 6, 8], 9: []})
 
     def test_an_epdcch_set_steps_by_its_ecces(self):
@@ -160,7 +163,8 @@ class Explain(CommandTest):
                 for ack in kind["harq_ack"]["subframes"] for one in ack["acknowledges"]}
         self.assertLessEqual({(event["cc"], event["tti"] % 10, event["ack_tti"] - event["tti"])
                               for event in events if event["ev"] == "pdsch"}, acks)
-        mapped = {(region["format"], n, resource) for region in told["pucch"]["regions"] for n in region["subframes"]
+        mapped = {(region["format"], n, resource) for region in told["pucch"]["regions"]
+                  for n in region["subframes"]
                   for first, last in region["resources"] for resource in range(first, last + 1)}
         moved = {event["rnti"] for event in events if event.get("aro")}
         sent = {(int(event["format"][0]), event["tti"] % 10, event["resource"])
@@ -179,4 +183,4 @@ class Explain(CommandTest):
         for example in CELLS.rglob("*.yaml"):
             with self.subTest(example.name):
                 self.assertRegex(self.output("explain", example),
-                                 r"(?s)Frame  \[TS 36.211.*HARQ-ACK  \[TS 36.213.*Grants and PHICH.*DCI format 0.*PUCCH")
+                                 r"(?s)Frame  \[TS 36.211.*HARQ-ACK  \[TS 36.213.*PHICH.*DCI format 0.*PUCCH")

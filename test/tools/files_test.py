@@ -62,8 +62,8 @@ class Outputs(CommandTest):
         (self.folder / "tx.sigmf-data").symlink_to("cell.yaml")
         tx = ("--set", f"radio={{driver: file, file: {{tx: {self.folder}/tx}}}}")
         uses = [(command, option, f"{self.folder}/{name}") for command in ("sim", "run")
-                for option, name in (("--trace", "soft"), ("--pcap", "hard"), ("--report", "sub/.././cell.yaml"),
-                                     ("--record", "air"))]
+                for option, name in (("--trace", "soft"), ("--pcap", "hard"), ("--record", "air"),
+                                     ("--report", "sub/.././cell.yaml"))]
         for command, *options in (*uses, ("run", *tx), ("ue", *tx)):
             self.assertIn("which this run reads", self.refusal(command, self.cell, *SHORT, *options))
         self.assertEqual(self.cell.read_text(), CELL)
@@ -71,7 +71,8 @@ class Outputs(CommandTest):
     def test_a_secondary_carriers_recording_is_an_input_too(self):
         two = ("--set", "cells.1.bandwidth_mhz=1.4", *SHORT)
         self.output("sim", self.cell, *two, "--record", self.folder / "air")
-        replay = ("run", self.cell, *two, "--set", f"radio={{driver: file, file: {{rx: {self.folder}/air-ul}}}}")
+        radio = f"radio={{driver: file, file: {{rx: {self.folder}/air-ul}}}}"
+        replay = ("run", self.cell, *two, "--set", radio)
         for options in (("--trace", self.folder / "air-ul-1.sigmf-data"),
                         ("--set", f"radio.file.tx={self.folder}/air-ul-1")):
             self.assertIn("air-ul-1.sigmf-", self.refusal(*replay, *options))
@@ -119,8 +120,9 @@ class Outputs(CommandTest):
             self.assertIn("cannot write to standard output: No space left", run.stderr)
 
     def test_a_limit_on_file_size_is_an_error_and_no_signal(self):
-        run = subprocess.run([EBB, "sim", self.cell, *SHORT, "--record", self.folder / "air"], capture_output=True,
-                             text=True, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (9999, 9999)))
+        run = subprocess.run([EBB, "sim", self.cell, *SHORT, "--record", self.folder / "air"],
+                             capture_output=True, text=True,
+                             preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (9999, 9999)))
         self.assertEqual(run.returncode, 1)
         self.assertIn("air-dl.sigmf-data: File too large", run.stderr)
 
@@ -131,13 +133,15 @@ class Recordings(CommandTest):
 
     def commands(self):
         cell = self.file("cell.yaml", CELL + f"radio: {{driver: file, file: {{rx: {self.folder}/iq}}}}")
-        return ("run", cell), ("ue", cell), ("decode", self.file("case.yaml", "{link: downlink, recording: iq}"))
+        case = self.file("case.yaml", "{link: downlink, recording: iq}")
+        return ("run", cell), ("ue", cell), ("decode", case)
 
     def test_every_reader_names_what_is_wrong(self):
         shorts = b"".join(struct.pack("<h", i * 7919 % 601 - 300) for i in range(4000))
+        nested = self.META % ("[" * 10**5 + "]" * 10**5)
         for meta, data, cause in ((self.FLOATS, bytes(8003), "truncated"), (self.FLOATS, shorts, "mislabelled"),
                                   (self.FLOATS[:30], bytes(8), "not valid JSON"), ("", bytes(8), "it is empty"),
-                                  (self.META % ("[" * 10**5 + "]" * 10**5), bytes(8), "core:datatype is a list")):
+                                  (nested, bytes(8), "core:datatype is a list")):
             self.file("iq.sigmf-meta", meta)
             self.file("iq.sigmf-data", data)
             for command in self.commands():

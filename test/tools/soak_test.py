@@ -19,8 +19,8 @@ print(%r)
 
 
 def soak(*arguments, ebb=EBB):
-    return subprocess.run([sys.executable, ROOT / "tools" / "soak", "--phy", "model", "--seconds", "10", *arguments],
-                          capture_output=True, text=True, env={**os.environ, "EBB": str(ebb)})
+    command = [sys.executable, ROOT / "tools" / "soak", "--phy", "model", "--seconds", "10", *arguments]
+    return subprocess.run(command, capture_output=True, text=True, env={**os.environ, "EBB": str(ebb)})
 
 
 class Soak(CommandTest):
