@@ -48,8 +48,9 @@ std::vector<Lead> leads_of(const lte::Connection& connection, int place, Tti tti
                                   most_cces(primary, tti), {})};
   if (!connection.profile.epdcch || !lte::is_epdcch_subframe(primary, tti, special)) return leads;
   const lte::Epdcch epdcch(primary, tti, special, 1);
-  for (int8_t set = 0; set < primary.epdcch->sets.size(); ++set) {
-    leads.push_back(lead(set == 0 ? Use::first_epdcch_set : Use::second_epdcch_set, epdcch.ecces(set), set));
+  for (int set = 0; set < primary.epdcch->sets.size(); ++set) {
+    leads.push_back(lead(set == 0 ? Use::first_epdcch_set : Use::second_epdcch_set, epdcch.ecces(set),
+                         static_cast<int8_t>(set)));
   }
   return leads;
 }
