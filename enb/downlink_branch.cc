@@ -22,7 +22,7 @@ DownlinkBranch::DownlinkBranch(tbb::flow::graph& graph, Events& events, const Ca
           kUrgent),
       order_(graph, [this](const Job& job) { return slots_[job.slot].turn; }),
       send_(
-          graph, tbb::flow::serial, [this](const Job& job) { send(job.slot); }, kUrgent) {
+          graph, tbb::flow::serial, [this](const Job& job) { events_.try_put(send(job.slot)); }, kUrgent) {
   tbb::flow::make_edge(begin_, encode_);
   tbb::flow::make_edge(encode_, modulate_);
   tbb::flow::make_edge(modulate_, order_);
@@ -34,6 +34,17 @@ void DownlinkBranch::start(int slot, const lte::DownlinkRequest& request) {
   slots_[slot].samples = &pool_.take();
   slots_[slot].turn = turns_++;
   begin_.try_put({slot});
+}
+
+Event DownlinkBranch::process(int slot, const lte::DownlinkRequest& request) {
+  Slot& work = slots_[slot];
+  work.request = &request;
+  work.samples = &pool_.take();
+  phy::PortSamples ports{};
+  for (int port = 0; port < cell_.ports; ++port) ports[port] = sent_samples(work, port);
+  transmitter_.transmit(request, ports);
+  work.made_ns = now_ns();
+  return send(slot);
 }
 
 std::span<radio::Sample> DownlinkBranch::sent_samples(const Slot& work, int port) const {
@@ -71,7 +82,7 @@ void DownlinkBranch::modulate(const Job& job, NextStage& next) {
   std::get<0>(next).try_put({job.slot});
 }
 
-void DownlinkBranch::send(int slot) {
+Event DownlinkBranch::send(int slot) {
   const Slot& work = slots_[slot];
   const lte::Tti tti = work.request->tti;
   const lte::Pattern pattern = work.request->pattern;
@@ -84,7 +95,7 @@ void DownlinkBranch::send(int slot) {
     late = radio_.transmit(tti.count() * cell_.samples_per_subframe(), ports, burst) == radio::Fault::late;
   }
   work.samples->give_back();
-  events_.try_put({.kind = Event::Kind::sent, .slot = slot, .time_ns = work.made_ns, .late = late});
+  return {.kind = Event::Kind::sent, .slot = slot, .time_ns = work.made_ns, .late = late};
 }
 
 }  // namespace ebb::enb

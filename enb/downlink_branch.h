@@ -19,6 +19,8 @@ class DownlinkBranch {
 
   /// Calls come one at a time, in order. `request` must live until the slot is reported sent.
   void start(int slot, const lte::DownlinkRequest& request);
+  /// The same work at once and on this thread. It returns the event.
+  Event process(int slot, const lte::DownlinkRequest& request);
 
  private:
   static constexpr int kControl = -1;  ///< The job before the PDSCHs.
@@ -36,7 +38,7 @@ class DownlinkBranch {
   void begin(const Job& job, NextStage& next);
   void encode(const Job& job, NextStage& next);
   void modulate(const Job& job, NextStage& next);
-  void send(int slot);
+  Event send(int slot);
 
   Events& events_;
   const lte::Cell cell_;

@@ -1,5 +1,7 @@
 #include "enb/mac_node.h"
 
+#include <oneapi/tbb/parallel_for.h>
+
 #include <algorithm>
 
 namespace ebb::enb {
@@ -13,12 +15,20 @@ bool has_uplink(const mac::Plan& plan) {
   return request.pattern.has_uplink(request.tti) || request.pattern.is_special(request.tti);
 }
 
+/// Each index goes to the same thread every time, and the first to the caller.
+template <class Task>
+void for_each_on_own_thread(size_t count, const Task& task) {
+  if (count == 1) return task(0);
+  tbb::parallel_for(size_t{0}, count, task, tbb::static_partitioner());
+}
+
 }  // namespace
 
 MacNode::MacNode(tbb::flow::graph& graph, std::span<const Carrier> carriers, mac::Mac& mac,
                  const Workers& workers, const Enb::Options& options)
     : mac_(mac),
       observer_(options.observer),
+      by_carrier_(options.timing == Timing::lockstep && carriers.size() % workers.threads() == 0),
       node_(
           graph, tbb::flow::serial, [this](const Event& event) { handle(event); }, kUrgent) {
   const int threads = workers.threads();
@@ -45,7 +55,9 @@ int MacNode::free_uplink_slot() const {
 void MacNode::arrive(int slot, lte::Tti tti) {
   samples_held_[slot] = true;
   clock_.advance(tti);
-  node_.try_put({.kind = Event::Kind::arrived, .slot = slot, .tti = tti, .time_ns = now_ns()});
+  const Event event{.kind = Event::Kind::arrived, .slot = slot, .tti = tti, .time_ns = now_ns()};
+  if (by_carrier_) return on_arrived(event);
+  node_.try_put(event);
 }
 
 Metrics MacNode::metrics() const {
@@ -68,7 +80,8 @@ void MacNode::handle(const Event& event) {
     case Event::Kind::arrived:
       return on_arrived(event);
     case Event::Kind::decoded:
-      return on_decoded(event.slot);
+      if (--uplink_flights_[event.slot].carriers_left == 0) finish_uplink(event.slot);
+      return;
     case Event::Kind::sent:
       return on_sent(event);
   }
@@ -100,6 +113,13 @@ bool MacNode::start_uplink(int slot, lte::Tti tti) {
   planned.uplink_due = false;
   ++planned.readers;
   Flight& flight = uplink_flights_[slot] = {.planned = &planned};
+  if (by_carrier_) {
+    for_each_on_own_thread(uplinks_.size(), [&](size_t i) {
+      if (has_uplink(planned.carriers[i])) uplinks_[i]->process(slot, planned.carriers[i].uplink);
+    });
+    finish_uplink(slot);
+    return true;
+  }
   for (size_t i = 0; i < uplinks_.size(); ++i) {
     if (!has_uplink(planned.carriers[i])) continue;
     ++flight.carriers_left;
@@ -108,10 +128,8 @@ bool MacNode::start_uplink(int slot, lte::Tti tti) {
   return true;
 }
 
-void MacNode::on_decoded(int slot) {
-  Flight& flight = uplink_flights_[slot];
-  if (--flight.carriers_left > 0) return;
-  Planned& planned = *std::exchange(flight.planned, nullptr);
+void MacNode::finish_uplink(int slot) {
+  Planned& planned = *std::exchange(uplink_flights_[slot].planned, nullptr);
   int64_t observed_ns = 0;
   for (int i = 0; i < static_cast<int>(uplinks_.size()); ++i) {
     if (!has_uplink(planned.carriers[i])) continue;
@@ -156,10 +174,21 @@ void MacNode::plan_pending() {
 void MacNode::start_downlink(int slot, Planned& planned, int64_t start_ns) {
   ++planned.readers;
   Flight& flight = downlink_flights_[slot] = {.planned = &planned, .start_ns = start_ns};
+  std::array<Event, lte::kMaxCarriers> sent{};
+  if (by_carrier_) {
+    for_each_on_own_thread(downlinks_.size(), [&](size_t i) {
+      if (has_downlink(planned.carriers[i]))
+        sent[i] = downlinks_[i]->process(slot, planned.carriers[i].downlink);
+    });
+  }
+  flight.carriers_left = static_cast<int>(std::ranges::count_if(planned.carriers, has_downlink));
   for (size_t i = 0; i < downlinks_.size(); ++i) {
     if (!has_downlink(planned.carriers[i])) continue;
-    ++flight.carriers_left;
-    downlinks_[i]->start(slot, planned.carriers[i].downlink);
+    if (by_carrier_) {
+      on_sent(sent[i]);
+    } else {
+      downlinks_[i]->start(slot, planned.carriers[i].downlink);
+    }
   }
 }
 

@@ -52,10 +52,10 @@ class MacNode {
 
   void handle(const Event& event);
   void on_arrived(const Event& event);
-  void on_decoded(int slot);
   void on_sent(const Event& event);
   void release_samples(int slot);
   bool start_uplink(int slot, lte::Tti tti);
+  void finish_uplink(int slot);
   void plan_pending();
   void start_downlink(int slot, Planned& planned, int64_t start_ns);
   /// Tells the observer, and returns how long that took: it is not the eNB's own time.
@@ -64,6 +64,9 @@ class MacNode {
 
   mac::Mac& mac_;
   Observer* const observer_;
+  /// In lockstep, where the carriers divide evenly among the threads, each thread keeps to its own and the
+  /// graph is not used. A carrier's megabyte of grids and samples then never has to move between cores.
+  const bool by_carrier_;
   AirClock clock_;
   std::array<Planned, kPlans> plans_;
   std::array<Flight, kSlots> uplink_flights_;

@@ -51,6 +51,10 @@ void UplinkBranch::start(int slot, const lte::UplinkRequest& request) {
   for (int antenna = 0; antenna < antennas_; ++antenna) demodulate_.try_put({slot, antenna});
 }
 
+void UplinkBranch::process(int slot, const lte::UplinkRequest& request) {
+  receiver_.receive(slots_[slot].view, request, slots_[slot].indication);
+}
+
 void UplinkBranch::demodulate(const Job& job, NextStage& next) {
   Slot& work = slots_[job.slot];
   receiver_.demodulate(job.slot, job.index);

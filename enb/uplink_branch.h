@@ -32,6 +32,8 @@ class UplinkBranch {
 
   /// `request` must live until the slot is reported decoded.
   void start(int slot, const lte::UplinkRequest& request);
+  /// The same work at once and on this thread, with no event.
+  void process(int slot, const lte::UplinkRequest& request);
   const lte::UplinkIndication& indication(int slot) const { return slots_[slot].indication; }
 
  private:
