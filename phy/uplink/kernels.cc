@@ -144,30 +144,28 @@ void reflect(std::span<ShortRow> basis, const Complex* normal, float weight) {
   }
 }
 
-// Two outputs at a time share the loads of the taps, and keep four sums in flight.
+// Four outputs at a time share the loads of the taps, and keep eight sums in flight.
 void decimate(const Complex* in, int step, std::span<const float> real_taps, const float* imaginary_taps,
               std::span<Complex> out) {
+  constexpr size_t kGroup = 4;
   const Tag d;
-  for (size_t n = 0; n < out.size(); n += 2) {
-    const size_t next = HWY_MIN(n + 1, out.size() - 1);
-    const float* first = parts(in + n * step);
-    const float* second = parts(in + next * step);
-    Floats first_real = hn::Zero(d);
-    Floats first_imaginary = hn::Zero(d);
-    Floats second_real = hn::Zero(d);
-    Floats second_imaginary = hn::Zero(d);
+  assert(out.size() % kGroup == 0);
+  for (size_t n = 0; n < out.size(); n += kGroup) {
+    Floats in_phase[kGroup] = {Zero(d), Zero(d), Zero(d), Zero(d)};
+    Floats quadrature[kGroup] = {Zero(d), Zero(d), Zero(d), Zero(d)};
     for (size_t i = 0; i < real_taps.size(); i += hn::Lanes(d)) {
       const Floats real = hn::LoadU(d, real_taps.data() + i);
       const Floats imaginary = hn::LoadU(d, imaginary_taps + i);
-      const Floats a = hn::LoadU(d, first + i);
-      const Floats b = hn::LoadU(d, second + i);
-      first_real = hn::MulAdd(real, a, first_real);
-      first_imaginary = hn::MulAdd(imaginary, a, first_imaginary);
-      second_real = hn::MulAdd(real, b, second_real);
-      second_imaginary = hn::MulAdd(imaginary, b, second_imaginary);
+#pragma GCC unroll 4
+      for (size_t k = 0; k < kGroup; ++k) {
+        const Floats x = hn::LoadU(d, parts(in + (n + k) * step) + i);
+        in_phase[k] = hn::MulAdd(real, x, in_phase[k]);
+        quadrature[k] = hn::MulAdd(imaginary, x, quadrature[k]);
+      }
     }
-    out[n] = sum_of(hn::Add(first_real, times_j(first_imaginary)));
-    out[next] = sum_of(hn::Add(second_real, times_j(second_imaginary)));
+#pragma GCC unroll 4
+    for (size_t k = 0; k < kGroup; ++k)
+      out[n + k] = sum_of(hn::MulAdd(swapped(quadrature[k]), splat(d, {-1, 1}), in_phase[k]));
   }
 }
 

@@ -49,7 +49,7 @@ void project(const ShortRow& a, std::span<const ShortRow> basis, Complex* coordi
 void reflect(std::span<ShortRow> basis, const Complex* normal, float weight);
 
 /// out[n] = Σ taps[i] · in[n·step + i]. Each part of a tap is given twice in a row, and their number is a
-/// multiple of 16. `out` needs no padding.
+/// multiple of 16. That of the outputs is a multiple of 4.
 void decimate(const Complex* in, int step, std::span<const float> real_taps, const float* imaginary_taps,
               std::span<Complex> out);
 
