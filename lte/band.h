@@ -34,6 +34,8 @@ struct Band {
 std::span<const Band> bands();
 /// The band of a downlink EARFCN.
 std::optional<Band> band_of(int earfcn);
+/// 0 if its EARFCN is in no band.
+inline int band_number(const Cell& cell) { return band_of(cell.earfcn).value_or(Band{}).number; }
 
 struct CarrierFrequencies {
   int64_t dl_hz = 0;

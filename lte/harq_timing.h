@@ -40,6 +40,7 @@ constexpr bool has_ul_index(Pattern sib1) { return sib1 == Pattern(0); }
 constexpr bool has_ul_dai(Pattern sib1) { return !sib1.is_fdd() && !has_ul_index(sib1); }
 inline constexpr int kUlIndexMsb = 0b10;
 inline constexpr int kUlIndexLsb = 0b01;
+inline constexpr int kUlIndexBoth = kUlIndexMsb | kUlIndexLsb;
 
 /// The subframes that a format 0 in `tti` grants, in order (TS 36.213 §8.0): none, one, or with UL index 11
 /// two.

@@ -9,6 +9,8 @@
 namespace ebb::lte {
 
 inline constexpr int kPrachPrbs = 6;
+/// PRACH opportunities repeat after two frames.
+inline constexpr int kPrachCycle = 2 * kSubframesPerFrame;
 
 /// Table 5.7.1-1, and the sequence's length N_ZC.
 struct PreambleFormat {

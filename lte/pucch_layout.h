@@ -77,17 +77,13 @@ PucchLayout pucch_layout(const Cell& cell, const Population& population);
 /// How many PRB pairs, from the band's edges, hold all of them.
 int dedicated_pairs(const Cell& cell, const PucchLayout& layout);
 
-// The `auto` values. Each needs those before it to be set in `cell`.
-int auto_prach_index(const Cell& cell);
+// The `auto` values. Each needs the PRACH index and those before it to be set in `cell`.
 int auto_n_rb_cqi(const Cell& cell, const Population& population);
 int auto_n1_an(const Cell& cell, const Population& population);
 int auto_nka_an(const Cell& cell);
 /// The sets before this one must have theirs.
 int auto_epdcch_offset(const Cell& cell, int set);
 int auto_prach_offset(const Cell& cell, const Population& population);
-
-/// Whether any of these patterns leaves a PRACH opportunity in the uplink.
-bool prach_reachable(const Cell& cell, std::span<const Pattern> patterns);
 
 struct LayoutProblem {
   std::string key;  ///< Under the cell, as `pucch.n_rb_cqi`.

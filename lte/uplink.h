@@ -190,6 +190,8 @@ struct UeTransmission {
   Uci uci{};
   Bounded<Sounding, 2> srs{};
   std::optional<Preamble> preamble{};
+
+  bool empty() const { return !pusch && !pucch && !preamble && srs.empty(); }
 };
 
 }  // namespace ebb::lte

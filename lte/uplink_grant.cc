@@ -11,8 +11,6 @@
 namespace ebb::lte {
 namespace {
 
-constexpr int kBothSubframes = kUlIndexMsb | kUlIndexLsb;
-
 bool acknowledges(const Connection& connection, Tti tti) {
   return std::any_of(connection.cells.begin(), connection.cells.end(), [&](const ServingCell& serving) {
     return !association_set(serving.dl_reference, tti).empty();
@@ -25,7 +23,7 @@ std::optional<Tti> dai_target(const Connection& connection, int cell, Tti tti) {
   if (!connection.extensions.ul_dai_in_config0 || !serving.adaptive || !has_ul_index(serving.ul_reference))
     return std::nullopt;
   std::optional<Tti> target;
-  for (const Tti granted : granted_ttis(serving.ul_reference, tti, kBothSubframes)) {
+  for (const Tti granted : granted_ttis(serving.ul_reference, tti, kUlIndexBoth)) {
     if (acknowledges(connection, granted)) target = granted;
   }
   return target;

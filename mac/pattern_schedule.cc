@@ -5,6 +5,7 @@
 #include "lte/eimta.h"
 #include "lte/harq_timing.h"
 #include "lte/prach.h"
+#include "lte/prach_choice.h"
 #include "lte/pucch_layout.h"
 #include "lte/special_subframe.h"
 

@@ -3,11 +3,6 @@
 #include <cassert>
 
 namespace ebb::mac {
-namespace {
-
-constexpr int kBothSubframes = lte::kUlIndexMsb | lte::kUlIndexLsb;
-
-}  // namespace
 
 std::optional<int> UlGrants::free_dmrs_field(const Ue& ue, const Link& link, lte::Tti tti,
                                              int first_prb) const {
@@ -66,7 +61,7 @@ void UlGrants::send(Ue& ue, Link& link, UlGrant grant) {
 
   const bool is_plain = grant.rnti == ue.rnti && meaning.tpc_db == 0 && !meaning.csi_stream;
   if (is_plain && meaning.ul_index == lte::kUlIndexLsb && merge(ue, link, grant)) {
-    meaning.ul_index = kBothSubframes;
+    meaning.ul_index = lte::kUlIndexBoth;
   } else {
     lte::Pdcch& pdcch = context_.send_dci(ue, link, grant.rnti, dci, grant.placement);
     if (is_plain && meaning.ul_index == lte::kUlIndexMsb)
@@ -89,9 +84,9 @@ bool UlGrants::merge(const Ue& ue, const Link& link, const UlGrant& grant) {
   dci.ul_index = lte::kUlIndexMsb;
   for (const Sent& sent : sent_) {
     if (sent.grant.rnti != grant.rnti || sent.grant.dci != dci) continue;
-    dci.ul_index = kBothSubframes;
+    dci.ul_index = lte::kUlIndexBoth;
     sent.pdcch->payload = Context::pack_dci(ue, link, grant.rnti, dci, sent.grant.placement.space);
-    link.carrier->ledger[sent.grant.tti].pusch[sent.pusch].reception.note.ul_index = kBothSubframes;
+    link.carrier->ledger[sent.grant.tti].pusch[sent.pusch].reception.note.ul_index = lte::kUlIndexBoth;
     return true;
   }
   return false;

@@ -18,10 +18,6 @@ constexpr int kClockToleranceMs = 5;
 // After a failure the UE waits up to this long, so that UEs that failed together try again apart.
 constexpr int kRetryMs = 100;
 
-bool is_empty(const lte::UeTransmission& transmission) {
-  return !transmission.pusch && !transmission.pucch && !transmission.preamble && transmission.srs.empty();
-}
-
 std::vector<Carrier> make_carriers(const Context& context, std::span<Phy* const> phys) {
   std::vector<Carrier> carriers;
   for (const int carrier : context.settings.profile.carriers)
@@ -141,7 +137,7 @@ class Ue::Life {
       if (!carrier.has_subframe) continue;
       if (transmission.pusch && context_.lose(settings_.loss.ul_block, stats_.lost.ul_blocks))
         transmission.pusch.reset();
-      if (context_.observer != nullptr && !is_empty(transmission)) {
+      if (context_.observer != nullptr && !transmission.empty()) {
         context_.observer->sent(carrier.index, place == 0 ? uplink.rnti : mac_->c_rnti(), transmission);
       }
       carrier.phy.send(transmission, uplink.advance_ts);

@@ -68,8 +68,6 @@ int64_t half_width_hz(const Cell& cell) { return cell.prbs == 6 ? 700'000 : 100'
 int64_t frequency_hz(const Cell& cell) {
   return lte::frequencies_of(cell.earfcn).value_or(lte::CarrierFrequencies{}).dl_hz;
 }
-int band_number(const Cell& cell) { return lte::band_of(cell.earfcn).value_or(lte::Band{}).number; }
-
 }  // namespace
 
 void settle_carriers(Rules& rules, std::vector<CellEntry>& entries) {
@@ -111,9 +109,10 @@ void check_frequencies(Rules& rules, const std::vector<CellEntry>& entries, bool
                      fmt::format("a channel at least {} from {}, or one of another band",
                                  (least_hz + 99'999) / 100'000, other.earfcn));
       }
-      if (band_number(cell) != band_number(other) || cell.pattern() == other.pattern()) continue;
-      const std::string why = fmt::format(
-          "carrier {} is in band {} too, and would send while this one receives", earlier, band_number(cell));
+      if (lte::band_number(cell) != lte::band_number(other) || cell.pattern() == other.pattern()) continue;
+      const std::string why =
+          fmt::format("carrier {} is in band {} too, and would send while this one receives", earlier,
+                      lte::band_number(cell));
       if (on_air) rules.refuse(cell.tdd.config, why, fmt::format("{}, or another band", other.tdd.config));
       rules.warn(cell.tdd.config, why);
     }

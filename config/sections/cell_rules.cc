@@ -6,6 +6,7 @@
 #include "lte/control_region.h"
 #include "lte/eimta.h"
 #include "lte/prach.h"
+#include "lte/prach_choice.h"
 #include "lte/special_subframe.h"
 #include "lte/srs.h"
 #include "lte/system_information.h"
@@ -15,9 +16,6 @@ namespace {
 
 using lte::Cell;
 using lte::Tti;
-
-/// PRACH opportunities repeat after two frames.
-constexpr int kPrachCycle = 2 * lte::kSubframesPerFrame;
 
 struct BandWidths {
   int band;
@@ -175,7 +173,7 @@ void settle_srs(const Rules& rules, Cell& cell) {
 
 // Whether every opportunity is inside the carrier, and clear of the others of its subframe.
 bool prach_fits(const Cell& cell) {
-  for (Tti tti(0); tti < Tti(kPrachCycle); ++tti) {
+  for (Tti tti(0); tti < Tti(lte::kPrachCycle); ++tti) {
     const auto occasions = lte::prach_occasions(cell, tti);
     for (const lte::PrachOccasion& a : occasions) {
       if (a.first_prb < 0 || a.first_prb + lte::kPrachPrbs > cell.prbs) return false;
@@ -219,7 +217,7 @@ void settle_prach(const Rules& rules, Cell& cell) {
 }
 
 bool every_preamble_can_be_answered(const Cell& cell) {
-  for (Tti tti(0); tti < Tti(kPrachCycle); ++tti) {
+  for (Tti tti(0); tti < Tti(lte::kPrachCycle); ++tti) {
     if (lte::prach_occasions(cell, tti).empty()) continue;
     // The eNB plans four subframes ahead, so the window's first subframe is gone when it hears the preamble.
     const Tti start = lte::response_window_start(cell, tti);

@@ -27,10 +27,6 @@ bool has_same_layout(const lte::Pdsch& a, const lte::Pdsch& b) {
          a.codewords.size() == b.codewords.size();
 }
 
-bool is_empty(const lte::UeTransmission& transmission) {
-  return !transmission.pusch && !transmission.pucch && !transmission.preamble && transmission.srs.empty();
-}
-
 }  // namespace
 
 ModelPhy::ModelPhy(const DelayPhasors& phasors, const Broadcast& broadcast, const UeSetup& setup, uint64_t seed)
@@ -165,7 +161,7 @@ lte::CsiReport ModelPhy::measure_csi(const lte::UeProfile& profile, int rank) {
 }
 
 void ModelPhy::send(const lte::UeTransmission& transmission, int advance_ts) {
-  if (is_empty(transmission)) return;
+  if (transmission.empty()) return;
   const int place = lte::modulo(transmission.tti.count(), kEmissions);
   Slot& slot = slots_[place];
   emitted_[place] = transmission.tti;

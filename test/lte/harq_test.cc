@@ -8,6 +8,7 @@
 #include "lte/control_region.h"
 #include "lte/eimta.h"
 #include "lte/prach.h"
+#include "lte/prach_choice.h"
 #include "lte/pucch_layout.h"
 #include "lte/pucch_resource.h"
 

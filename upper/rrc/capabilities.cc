@@ -13,11 +13,9 @@ namespace {
 using Cells = std::span<const lte::Cell>;
 using lte::AckMode;
 
-int band_number(const lte::Cell& cell) { return lte::band_of(cell.earfcn).value_or(lte::Band{}).number; }
-
 SupportedBand supported_band(const Capabilities& capabilities, const lte::Cell& cell) {
   for (const SupportedBand& band : capabilities.bands) {
-    if (band.band == band_number(cell)) return band;
+    if (band.band == lte::band_number(cell)) return band;
   }
   return {};
 }
@@ -47,7 +45,7 @@ using Runs = lte::Bounded<Run, lte::kMaxCarriers>;
 /// Whether two carriers are no further apart than their channels are wide. An EARFCN is 100 kHz.
 bool are_contiguous(const lte::Cell& lower, const lte::Cell& upper) {
   const auto half_width = [](const lte::Cell& cell) { return cell.prbs == 6 ? 7 : cell.prbs; };
-  return band_number(lower) == band_number(upper) &&
+  return lte::band_number(lower) == lte::band_number(upper) &&
          upper.earfcn - lower.earfcn <= half_width(lower) + half_width(upper);
 }
 
@@ -60,7 +58,7 @@ Runs runs_of(const lte::UeProfile& ue, Cells cells) {
     rest.erase_if([&](int other) { return other == carrier; });
     const lte::Cell& cell = cells[carrier];
     Run& run =
-        last != nullptr && are_contiguous(*last, cell) ? runs.back() : runs.push_back({band_number(cell)});
+        last != nullptr && are_contiguous(*last, cell) ? runs.back() : runs.push_back({lte::band_number(cell)});
     ++run.carriers;
     run.prbs += cell.prbs;
     run.has_primary |= carrier == 0;
@@ -117,7 +115,7 @@ bool has_all_downlink_of(lte::Pattern pattern, lte::Pattern other) {
 bool suits_patterns(const lte::UeProfile& ue, const Capabilities& capabilities, Cells cells,
                     const lte::Cell& cell) {
   const bool clashes = any_carrier(ue, cells, [&](const lte::Cell& other) {
-    return band_number(other) == band_number(cell) &&
+    return lte::band_number(other) == lte::band_number(cell) &&
            (other.pattern() != cell.pattern() || lte::is_adaptive(other, ue) || lte::is_adaptive(cell, ue));
   });
   if (clashes) return false;
