@@ -13,14 +13,6 @@ void require(bool holds, const char* what) {
   std::abort();
 }
 
-Bytes from_hex(std::string_view hex) {
-  std::string digits(hex);
-  std::erase(digits, ' ');
-  Bytes bytes;
-  for (size_t i = 0; i < digits.size(); i += 2) bytes.push_back(std::stoi(digits.substr(i, 2), nullptr, 16));
-  return bytes;
-}
-
 int Input::byte() {
   if (empty()) return 0;
   const int value = rest_.front();

@@ -7,6 +7,8 @@
 #include <string_view>
 #include <vector>
 
+#include "hex.h"
+
 namespace ebb::fuzz {
 
 using Bytes = std::vector<uint8_t>;
@@ -18,9 +20,6 @@ std::vector<Bytes> seeds();
 
 /// Aborts unless it holds.
 void require(bool holds, const char* what);
-
-/// Spaces are skipped.
-Bytes from_hex(std::string_view hex);
 
 /// Reads an input as a script. Beyond its end it gives zeros.
 class Input {

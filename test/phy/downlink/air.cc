@@ -41,13 +41,6 @@ lte::Pdsch any_pdsch(const lte::Cell& cell, const lte::DownlinkRequest& request,
 
 }  // namespace
 
-uint64_t Dice::next() {
-  uint64_t z = state_ += 0x9E3779B97F4A7C15;
-  z = (z ^ z >> 30) * 0xBF58476D1CE4E5B9;
-  z = (z ^ z >> 27) * 0x94D049BB133111EB;
-  return z ^ z >> 31;
-}
-
 lte::Bits Dice::bits(int count) {
   lte::Bits bits;
   while (bits.size() < count) bits.push_back(below(2) == 1);

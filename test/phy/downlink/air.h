@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "lte/downlink.h"
+#include "lte/random.h"
 #include "phy/downlink/receiver.h"
 #include "phy/downlink/transmitter.h"
 #include "radio/channel.h"
@@ -16,17 +17,18 @@ inline constexpr int kDciBits = 27;
 inline constexpr auto kDownlink = lte::SubframeKind::downlink;
 inline constexpr std::complex<float> kJ(0, 1);
 
-/// Repeatable random numbers (SplitMix64).
+/// Repeatable random numbers.
 class Dice {
  public:
-  explicit Dice(uint64_t seed) : state_(seed) {}
+  explicit Dice(uint64_t seed) : seed_(seed) {}
 
-  uint64_t next();
+  uint64_t next() { return lte::mix(seed_, count_++); }
   int below(int limit) { return static_cast<int>(next() % limit); }
   lte::Bits bits(int count);
 
  private:
-  uint64_t state_;
+  uint64_t seed_;
+  uint64_t count_ = 0;
 };
 
 using Waveform = std::vector<std::vector<std::complex<float>>>;  ///< By port or antenna.

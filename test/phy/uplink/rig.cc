@@ -5,6 +5,7 @@
 
 #include "lte/mcs.h"
 #include "lte/prach.h"
+#include "lte/random.h"
 #include "phy/dsp/aligned.h"
 #include "phy/dsp/fft.h"
 #include "phy/dsp/vector_math.h"
@@ -32,19 +33,14 @@ void delay(phy::AlignedVector<Complex>& samples, double by) {
 
 Rig::Rig(const lte::Cell& config, uint64_t seed)
     : cell(config),
-      state_(seed),
+      seed_(seed),
       subframes_(lte::preamble_format(cell).subframes),
       transmitter_(cell),
       receiver_(cell, {}) {
   air.assign(cell.rx_antennas, Samples(subframes_ * cell.samples_per_subframe()));
 }
 
-uint64_t Rig::random() {
-  uint64_t x = state_ += 0x9E3779B97F4A7C15;
-  x = (x ^ x >> 30) * 0xBF58476D1CE4E5B9;
-  x = (x ^ x >> 27) * 0x94D049BB133111EB;
-  return x ^ x >> 31;
-}
+uint64_t Rig::random() { return lte::mix(seed_, draws_++); }
 
 lte::Bits Rig::bits(int size) {
   lte::Bits bits;

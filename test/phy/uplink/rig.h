@@ -42,7 +42,8 @@ class Rig {
   std::vector<Samples> air;  ///< By antenna.
 
  private:
-  uint64_t state_;
+  uint64_t seed_;
+  uint64_t draws_ = 0;
   int subframes_;
   phy::UplinkTransmitter transmitter_;
   phy::UplinkReceiver receiver_;

@@ -4,14 +4,6 @@
 
 namespace ebb::test {
 
-Bytes from_hex(std::string_view hex) {
-  std::string digits(hex);
-  std::erase(digits, ' ');
-  Bytes bytes;
-  for (size_t i = 0; i < digits.size(); i += 2) bytes.push_back(std::stoi(digits.substr(i, 2), nullptr, 16));
-  return bytes;
-}
-
 Bytes joined(Bytes head, std::span<const uint8_t> tail) {
   head.insert(head.end(), tail.begin(), tail.end());
   return head;

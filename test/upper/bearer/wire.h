@@ -6,14 +6,13 @@
 #include <string_view>
 #include <vector>
 
+#include "hex.h"
 #include "upper/rlc/entity.h"
 
 namespace ebb::test {
 
 using Bytes = std::vector<uint8_t>;
 
-/// Spaces are skipped.
-Bytes from_hex(std::string_view hex);
 Bytes joined(Bytes head, std::span<const uint8_t> tail);
 /// `size` bytes that count up from `first`.
 Bytes counting(int size, int first = 0);

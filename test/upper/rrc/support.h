@@ -4,6 +4,7 @@
 
 #include <sstream>
 
+#include "hex.h"
 #include "tshark.h"
 #include "upper/rrc/mapping.h"
 #include "upper/rrc/system_information.h"
@@ -11,12 +12,6 @@
 namespace ebb::rrc {
 
 using Bytes = std::vector<uint8_t>;
-
-inline Bytes from_hex(const std::string& hex) {
-  Bytes bytes;
-  for (size_t i = 0; i < hex.size(); i += 2) bytes.push_back(std::stoi(hex.substr(i, 2), nullptr, 16));
-  return bytes;
-}
 
 template <class Message>
 Bytes written(int (*write)(Message, std::span<uint8_t>), const std::type_identity_t<Message>& message) {
