@@ -44,6 +44,7 @@ class Installed(Elsewhere):
                          f"ebb {cached('CMAKE_PROJECT_VERSION')}\n")
         self.output(self.prefix / "bin/ebb-sweep", self.prefix / "share/ebb/cells/demo.yaml", "study",
                     "--seconds", "0.2", "--phy", "model")
+        self.assertIn("properties", json.loads((self.prefix / "share/ebb/cell.schema.json").read_text()))
 
     def test_the_headers_need_only_each_other_and_the_standard_library(self):
         headers = list((self.prefix / "include").rglob("*.h"))
