@@ -116,7 +116,7 @@ Testbed::Testbed(const std::string& yaml, const std::vector<rrc::Capabilities>& 
       auditor_(scenario.cells) {
   stack.attach(mac);
   air_ = options.phy == sim::PhyKind::model ? sim::make_model_air(scenario, mac, *this)
-                                            : sim::make_sample_air(scenario, mac, *this, workers_, "");
+                                            : sim::make_sample_air(scenario, mac, *this, workers_, "", {});
   for (int i = 0; i < std::ssize(phones); ++i) {
     Phone& phone = phones_.emplace_back(scenario.cells, scenario.core.subscribers[i], phones[i]);
     seats_.emplace_back(scenario, i, *air_, ue::Layers{&phone});

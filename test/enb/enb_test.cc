@@ -240,7 +240,9 @@ TEST(Trace, DropsAndCountsInRealTimeAlone) {
     int lines = 1;
     while (std::getline(file, line)) ++lines;
     EXPECT_EQ(lines + trace.dropped(), kEvents);
-    if (timing == Timing::lockstep) EXPECT_EQ(trace.dropped(), 0);
+    if (timing == Timing::lockstep) {
+      EXPECT_EQ(trace.dropped(), 0);
+    }
   }
   std::remove(path.c_str());
 }
