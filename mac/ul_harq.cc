@@ -10,7 +10,9 @@ UlProcess& UlHarq::load(int id, GrantKind kind, int occasions, lte::Tti tti) {
   process = {.ndi = process.ndi != (kind == GrantKind::dynamic),
              .kind = kind,
              .first_tti = tti,
-             .occasions_left = occasions - 1};
+             .occasions_left = occasions - 1,
+             .decoded_bits = process.decoded_bits,
+             .ndi_in_doubt = process.ndi_in_doubt};
   ++stats_.blocks;
   return process;
 }
@@ -36,6 +38,8 @@ void UlHarq::finish(int id, bool confirmed) {
   process.state = UlProcess::State::idle;
   // The UE may have missed every grant, and would take a second toggle for a call for the block before.
   if (!confirmed && process.heard == 0 && process.kind == GrantKind::dynamic) process.ndi = !process.ndi;
+  process.ndi_in_doubt = !confirmed && (process.ndi_in_doubt || process.heard > 0);
+  if (confirmed) process.decoded_bits = process.last.block.bits;
   ++(confirmed ? stats_.confirmed : stats_.dropped);
   stats_.confirmed_bits += confirmed ? process.last.block.bits : 0;
 }

@@ -28,6 +28,9 @@ struct UlProcess {
   int occasions_left = 0;
   bool at_limit = false;
   int64_t backlog_mark = 0;
+  int decoded_bits = 0;  ///< The size of the last block that was decoded.
+  /// A block has been given up since, whose grant the UE may have missed though something was heard.
+  bool ndi_in_doubt = false;
 
   /// Whether a grant can refer to the block without naming its size. A UE that missed a response reads no
   /// grants.

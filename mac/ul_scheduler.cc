@@ -278,9 +278,15 @@ void UlScheduler::send_new_block(const Candidate& candidate, lte::PrbRange prbs)
   if (!grant) return;
   Ue& ue = *candidate.ue;
   Link& link = *candidate.link;
-  const McsChoice choice =
+  McsChoice choice =
       choose_ul_mcs(context_.settings, ue, link, target_.tti, prbs, candidate.bytes, grant->csi_stream);
-  const int bytes = lte::ul_block(choice.mcs, ue.profile().ul_qam64, prbs.count).bytes();
+  const auto block_of = [&](int mcs) { return lte::ul_block(mcs, ue.profile().ul_qam64, prbs.count); };
+  // A UE that missed a whole block sees the NDI of the one before, and for the same size would send that again.
+  if (const UlProcess& last = link.ul_harq[target_.process]; last.ndi_in_doubt && !context_.settings.ul_mcs) {
+    const int step = choice.mcs > 1 ? -1 : 1;
+    while (block_of(choice.mcs).bits == last.decoded_bits) choice.mcs += step;
+  }
+  const int bytes = block_of(choice.mcs).bytes();
   UlProcess& process = load_block(ue, link, GrantKind::dynamic, target_.tti, bytes);
   process.mcs = choice.mcs;
   process.at_limit = choice.at_limit;
