@@ -270,9 +270,9 @@ TEST(Pdcp, IsDecipheredAndVerifiedByWireshark) {
   const Bytes release = from_hex("2802");
   const Bytes packet = from_hex("45000014 00000000 40fd0000 0a000002 0a000001");
   // The tags give the plane, the direction, the channel's type and identity, and the UE.
-  std::vector<Bytes> frames;
-  for (int i = 0; i < 40; ++i)
-    frames.push_back(joined(from_hex("000100 0301 0401 0d0002 0e0001 01"), sent_by(srb, release)));
+  const Bytes signalling = from_hex("000100 0301 0401 0d0002 0e0001 01");
+  std::vector<Bytes> frames(40);
+  for (Bytes& frame : frames) frame = joined(signalling, sent_by(srb, release));
   frames.push_back(joined(from_hex("000200 020c 0300 0d0003 0e0001 01"), sent_by(drb, packet)));
   const std::string options =
       std::string(R"(-o 'uat:pdcp_lte_ue_keys:"1",")") + kSignallingKey + R"(",")" + kUserKey + R"(",")" +
@@ -281,7 +281,7 @@ TEST(Pdcp, IsDecipheredAndVerifiedByWireshark) {
       " -o 'pdcp-lte.default_ciphering_algorithm:EEA2 (AES)' -o pdcp-lte.decipher_userplane:TRUE"
       " -o 'pdcp-lte.default_integrity_algorithm:EIA2 (AES)'"
       " -o pdcp-lte.check_sequence_numbers:Only-PDCP-frames";
-  Bytes forged = joined(from_hex("000100 0301 0401 0d0002 0e0001 01"), sent_by(srb, release));
+  Bytes forged = joined(signalling, sent_by(srb, release));
   forged.back() ^= 1;
   frames.push_back(forged);
   const auto lines =

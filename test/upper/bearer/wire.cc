@@ -44,9 +44,10 @@ std::vector<std::string> tshark(const std::string& protocol, const std::vector<B
     datagram[5] = datagram.size();
     datagrams.emplace_back("udp", datagram);
   }
-  const std::string heuristic = protocol.substr(0, protocol.find('-')) + "_lte_udp ";
+  const std::string arguments =
+      "--enable-heuristic " + protocol.substr(0, protocol.find('-')) + "_lte_udp " + options;
   std::vector<std::string> lines;
-  for (const Dissection& packet : dissect(datagrams, "--enable-heuristic " + heuristic + options)) {
+  for (const Dissection& packet : dissect(datagrams, arguments)) {
     std::string& line = lines.emplace_back();
     for (const std::string& field : fields) {
       for (const std::string& value : packet.all(field)) line += value + ',';
