@@ -65,6 +65,7 @@ foreach(script ${scripts})
   add_test(NAME ${name} COMMAND ${PYTHON} -B -m unittest ${module} WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/tools)
   set_tests_properties(${name} PROPERTIES ENVIRONMENT EBB=$<TARGET_FILE:ebb>)
 endforeach()
+set_tests_properties(command_line:srsue PROPERTIES SKIP_REGULAR_EXPRESSION "OK \\(skipped=")
 
 # The command, with a mistake that the eNB and its UEs share.
 add_executable(ebb_mistaken tools/late_msg3.cc $<TARGET_OBJECTS:ebb>)

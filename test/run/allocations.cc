@@ -51,11 +51,11 @@ int64_t stop_counting_allocations() {
 
 // The sanitizers bring operators of their own, which would leave these unpaired; under them nothing is counted.
 #if !defined(__SANITIZE_ADDRESS__) && !defined(__SANITIZE_THREAD__)
-// The standard library's array and nothrow forms call these.
+// The standard library's array and nothrow forms call these. Inlined, they look mismatched to GCC.
 void* operator new(size_t size) { return ebb::test::allocate(size, {}); }
 void* operator new(size_t size, std::align_val_t alignment) { return ebb::test::allocate(size, alignment); }
-void operator delete(void* memory) noexcept { std::free(memory); }
-void operator delete(void* memory, size_t) noexcept { std::free(memory); }
-void operator delete(void* memory, std::align_val_t) noexcept { std::free(memory); }
-void operator delete(void* memory, size_t, std::align_val_t) noexcept { std::free(memory); }
+[[gnu::noinline]] void operator delete(void* memory) noexcept { std::free(memory); }
+[[gnu::noinline]] void operator delete(void* memory, size_t) noexcept { std::free(memory); }
+[[gnu::noinline]] void operator delete(void* memory, std::align_val_t) noexcept { std::free(memory); }
+[[gnu::noinline]] void operator delete(void* memory, size_t, std::align_val_t) noexcept { std::free(memory); }
 #endif

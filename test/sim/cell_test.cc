@@ -157,7 +157,9 @@ TEST(Antennas, EachTransmissionModeUsesItsScheme) {
     EXPECT_THAT(schemes(lab.log), Contains(scheme));
     EXPECT_EQ(summary.ues[0].at_enb.mac.rank, mode > 2 ? 2 : 1);
     if (mode == 2) one_layer_mbps = summary.mbps(summary.dl);
-    if (mode > 2) EXPECT_GT(summary.mbps(summary.dl), 1.8 * one_layer_mbps);
+    if (mode > 2) {
+      EXPECT_GT(summary.mbps(summary.dl), 1.8 * one_layer_mbps);
+    }
   }
 }
 
@@ -182,7 +184,9 @@ TEST(Antennas, TwoCodewordsRecoverUnderEachAckMode) {
       EXPECT_EQ(summary.dl.account.false_acks, 0);
       EXPECT_GT(count(lab.log.pdschs, [](const auto& pdsch) { return pdsch.note->retx[1] > 0; }), 0);
       // Spatial bundling cannot say which of the two was lost.
-      if (mode == "multiplexing") EXPECT_GT(summary.ues[0].at_ue->dl_duplicates, 0);
+      if (mode == "multiplexing") {
+        EXPECT_GT(summary.ues[0].at_ue->dl_duplicates, 0);
+      }
     }
   }
 }

@@ -276,7 +276,9 @@ ues: [{count: 2}, {extensions: false}, {release: 8}]
       // A process that stuck would be as old as the run.
       EXPECT_LT(std::max(summary.mac.dl.oldest_ms, summary.mac.ul.oldest_ms), 700);
       // Beyond four subframes the DAI wraps, and cannot settle the size.
-      if (reference != 5) EXPECT_EQ(summary.counters.size_disagreements, 0);
+      if (reference != 5) {
+        EXPECT_EQ(summary.counters.size_disagreements, 0);
+      }
     }
   }
 }
