@@ -71,8 +71,12 @@ HWY_INLINE void butterfly(V (&x)[6], V j) {
   V odd[3] = {x[0] - x[3], x[2] - x[5], x[4] - x[1]};
   butterfly(even, j);
   butterfly(odd, j);
-#pragma GCC unroll 6
-  for (int k = 0; k < 6; ++k) x[k] = (k % 2 == 0 ? even : odd)[k % 3];
+  x[0] = even[0];
+  x[1] = odd[1];
+  x[2] = even[2];
+  x[3] = odd[0];
+  x[4] = even[1];
+  x[5] = odd[2];
 }
 
 template <class V>
