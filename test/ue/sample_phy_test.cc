@@ -145,7 +145,7 @@ TEST(SamplePhy, ALongSearchRestsAndStillFindsTheCell) {
   bench.run(2100);
   bench.ue_radio.received = 0;
   bench.run(500);
-  EXPECT_NEAR(bench.ue_radio.received / bench.cell.samples_per_subframe(), 60, 1);
+  EXPECT_NEAR(static_cast<double>(bench.ue_radio.received) / bench.cell.samples_per_subframe(), 60, 1);
   bench.on_air = true;
   expect_round_trip(bench.run(600));
 }

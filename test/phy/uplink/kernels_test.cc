@@ -21,6 +21,7 @@ TEST(UplinkKernels, EqualiseByMmse) {
   test::on_every_target([] {
     for (const int count : {12, 24, 60}) {
       std::vector<AlignedVector<Complex>> in;
+      in.reserve(6);
       for (int i = 0; i < 6; ++i) in.push_back(operand(count, 0.11 + 0.07 * i));
       const std::array<Branch, 2> both{
           {{in[0].data(), in[1].data(), in[2].data(), 3}, {in[3].data(), in[4].data(), in[5].data(), 0.5F}}};
